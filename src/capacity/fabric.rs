@@ -1,0 +1,101 @@
+//! A network with capacities, and the spare capacity on it.
+
+use std::sync::Arc;
+
+use crate::network::{Amount, LinkId, Network};
+
+/// Why links and capacities do not make a [`Fabric`].
+#[derive(Clone, Copy, Debug)]
+pub enum FabricFault {
+    NoReverse(LinkId),
+    TooMuchCapacity,
+}
+
+impl FabricFault {
+    pub const TOO_MUCH: &str = "the capacities of all links add up to more than 9e12";
+    pub const LARGER_UNIT: &str = "state capacities and bandwidths in a larger unit, such as Gbit/s";
+}
+
+/// The links that connections compete for.
+///
+/// Connections draw on *pools*. A link is its own pool, except that under `duplex` a link and its
+/// reverse always carry the same load, and so form one pool with the smaller of their capacities.
+#[derive(Debug)]
+pub struct Fabric {
+    pub network: Arc<Network>,
+    pub capacities: Vec<Amount>,
+    pub duplex: bool,
+    /// Per link: the lowest-numbered link of its pool.
+    pools: Vec<LinkId>,
+}
+
+impl Fabric {
+    pub fn new(network: Arc<Network>, capacities: Vec<Amount>, duplex: bool) -> Result<Self, FabricFault> {
+        // Every sum of loads is then in range too.
+        Amount::checked_sum(capacities.iter().copied()).ok_or(FabricFault::TooMuchCapacity)?;
+        let pool = |link: LinkId| match duplex {
+            true => network.reverse(link).map(|reverse| reverse.min(link)).ok_or(FabricFault::NoReverse(link)),
+            false => Ok(link),
+        };
+        let pools = (0..capacities.len()).map(pool).collect::<Result<_, _>>()?;
+        Ok(Self { network, capacities, duplex, pools })
+    }
+
+    pub fn pool(&self, link: LinkId) -> LinkId {
+        self.pools[link]
+    }
+
+    /// The capacity of the pool of `link`.
+    pub fn usable_capacity(&self, link: LinkId) -> Amount {
+        let reverse = self.network.reverse(link).filter(|_| self.duplex).unwrap_or(link);
+        self.capacities[link].min(self.capacities[reverse])
+    }
+
+    /// Whether a connection on `route` already holds its bandwidth in the pool of `link`.
+    pub fn holds(&self, route: &[LinkId], link: LinkId) -> bool {
+        route.iter().any(|&own| self.pools[own] == self.pools[link])
+    }
+}
+
+/// The unreserved capacity of every pool.
+#[derive(Clone, Debug)]
+pub struct Spare<'a> {
+    fabric: &'a Fabric,
+    by_pool: Vec<Amount>,
+}
+
+impl<'a> Spare<'a> {
+    pub fn of_empty(fabric: &'a Fabric) -> Self {
+        Self { fabric, by_pool: (0..fabric.pools.len()).map(|link| fabric.usable_capacity(link)).collect() }
+    }
+
+    pub fn on(&self, link: LinkId) -> Amount {
+        self.by_pool[self.fabric.pool(link)]
+    }
+
+    pub fn bottleneck(&self, route: &[LinkId]) -> Amount {
+        route.iter().map(|&link| self.on(link)).min().unwrap_or_default()
+    }
+
+    /// Whether a connection on `old` can add `link` to its new route while it keeps the old one.
+    pub fn lets_move(&self, old: &[LinkId], bandwidth: Amount, link: LinkId) -> bool {
+        self.on(link) >= bandwidth || self.fabric.holds(old, link)
+    }
+
+    pub fn reserve(&mut self, route: &[LinkId], bandwidth: Amount) {
+        for &link in route {
+            self.by_pool[self.fabric.pool(link)] -= bandwidth;
+        }
+    }
+
+    pub fn release(&mut self, route: &[LinkId], bandwidth: Amount) {
+        for &link in route {
+            self.by_pool[self.fabric.pool(link)] += bandwidth;
+        }
+    }
+
+    pub fn shift(&mut self, old: &[LinkId], new: &[LinkId], bandwidth: Amount) {
+        self.release(old, bandwidth);
+        self.reserve(new, bandwidth);
+    }
+}

@@ -1,0 +1,127 @@
+//! Largest saving first.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::room::{self, Detours};
+use super::{bounded_plan, shortest_path_bound};
+use crate::capacity::State;
+use crate::capacity::fabric::Spare;
+use crate::capacity::state::Connection;
+use crate::error::Result;
+use crate::network::{Amount, LinkId, PathSearch};
+use crate::plan::{Budget, Optimizer, Plan, Step, Waiting};
+
+pub struct Greedy;
+
+impl Optimizer<State> for Greedy {
+    fn plan(&self, state: &State, budget: &Budget) -> Result<Plan> {
+        Ok(bounded_plan(state, steps(state, budget), shortest_path_bound(state, budget)))
+    }
+
+    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+        let steps = steps_for_room(state, budget, waiting).unwrap_or_default();
+        Ok(bounded_plan(state, steps, shortest_path_bound(state, budget)))
+    }
+}
+
+/// Moves that make room without raising the bandwidth: those that clear a route directly, or else
+/// the usual ones, up to the first after which the request fits.
+pub fn steps_for_room(state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Option<Vec<Step>> {
+    room::clear_a_route(state, budget, waiting, Detours::Offset)
+        .or_else(|| room::shortest_prefix(state, steps(state, budget), waiting))
+}
+
+/// Repeatedly makes the move that saves the most; the older connection wins a tie.
+///
+/// The queue holds upper limits on savings. A connection is searched again only when it comes to
+/// the top, and its limit rises only when a move opens a link that could shorten it.
+pub fn steps(state: &State, budget: &Budget) -> Vec<Step> {
+    let (mut spare, mut search) = (state.spare(), PathSearch::default());
+    let potentials: Vec<Amount> = state.connections.iter().map(|c| state.potential_saving(c)).collect();
+    let mut unmoved: Vec<usize> = (0..potentials.len()).filter(|&index| potentials[index] > Amount::ZERO).collect();
+    let mut queue: BinaryHeap<_> = unmoved.iter().map(|&index| (potentials[index], Reverse(index))).collect();
+    let mut limits = potentials.clone();
+    let mut steps = Vec::new();
+
+    while steps.len() < budget.max_reroutings
+        && let Some((limit, Reverse(index))) = queue.pop()
+    {
+        if limit != limits[index] {
+            continue;
+        }
+        limits[index] = Amount::ZERO;
+        let Connection { ends, bandwidth, route: ref old, .. } = state.connections[index];
+        let usable = |link| spare.lets_move(old, bandwidth, link);
+        let Some(route) = search.fewest_hops(state.network(), ends, old.len() - 1, usable) else { continue };
+        let saving = bandwidth * (old.len() - route.len());
+        if saving < limit {
+            limits[index] = saving;
+            queue.push((saving, Reverse(index)));
+            continue;
+        }
+        spare.shift(old, route, bandwidth);
+        steps.push(Step { connection: index, route: route.to_vec() });
+        unmoved.retain(|&other| other != index);
+        for &other in &unmoved {
+            let helped = |&link: &LinkId| may_shorten(state, &spare, &state.connections[other], link, bandwidth);
+            if limits[other] < potentials[other] && old.iter().any(helped) {
+                limits[other] = potentials[other];
+                queue.push((potentials[other], Reverse(other)));
+            }
+        }
+    }
+    steps
+}
+
+/// Whether freeing `freed` on `link` has just opened it to `connection`, on some shorter route.
+fn may_shorten(state: &State, spare: &Spare<'_>, connection: &Connection, link: LinkId, freed: Amount) -> bool {
+    let (network, (source, target)) = (state.network(), connection.ends);
+    let shorter_via =
+        |from, to| network.distance(source, from) + 1 + network.distance(to, target) < connection.route.len();
+    let (from, to) = (network.links()[link].source, network.links()[link].target);
+    (spare.on(link) - freed < connection.bandwidth && connection.bandwidth <= spare.on(link))
+        && (shorter_via(from, to) || state.fabric.duplex && shorter_via(to, from))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::capacity::checker::check;
+    use crate::capacity::testing::random_state;
+    use crate::network::testing::{all_routes, seeded};
+    use proptest::prelude::*;
+
+    /// The best that one more step can reach, by trying every route of every connection on the checker.
+    fn best_next_bandwidth(state: &State, done: &[Step]) -> Amount {
+        let moves = state.connections.iter().enumerate().flat_map(|(connection, c)| {
+            all_routes(state.network(), c.ends.0, c.ends.1).into_iter().map(move |route| Step { connection, route })
+        });
+        let valid = moves.filter_map(|step| check(state, &[done, &[step]].concat(), &Budget::default()).ok());
+        valid.map(|effect| effect.after).fold(state.bandwidth_after(done), Amount::min)
+    }
+
+    proptest! {
+        #![proptest_config(seeded(150))]
+        #[test]
+        fn every_step_is_the_largest_saving_left(seed: u64, duplex: bool) {
+            let state = random_state(seed, 7, 5, 14, duplex);
+            let steps = steps(&state, &Budget::default());
+            prop_assert!(check(&state, &steps, &Budget::default()).is_ok());
+            for done in 0..=steps.len() {
+                let next = &steps[..steps.len().min(done + 1)];
+                prop_assert_eq!(state.bandwidth_after(next), best_next_bandwidth(&state, &steps[..done]));
+            }
+        }
+
+        #[test]
+        fn a_budget_cuts_the_same_sequence_short(seed: u64, max_reroutings in 0..4usize) {
+            let state = random_state(seed, 7, 5, 14, false);
+            let mut all = steps(&state, &Budget::default());
+            all.truncate(max_reroutings);
+            let plan = Greedy.plan(&state, &Budget { max_reroutings, ..Budget::default() }).unwrap();
+            prop_assert!(plan.lower_bound <= state.bandwidth_after(&all));
+            prop_assert_eq!(plan.steps, all);
+        }
+    }
+}

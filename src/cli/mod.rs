@@ -1,0 +1,57 @@
+//! The command line: arguments, progress and exit status.
+
+mod arguments;
+mod curve;
+mod scenario_commands;
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::error::{Error, Result};
+use arguments::{Arguments, Command};
+
+const FAILED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const INTERRUPTED: i32 = 130;
+
+/// Runs the `defragsim` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    // Without the handler, the signal still ends the process, only with less to say.
+    let _ = ctrlc::set_handler(|| {
+        note("\ninterrupted");
+        std::process::exit(INTERRUPTED);
+    });
+    let outcome = match command {
+        Command::Run(arguments) => scenario_commands::run(&arguments),
+        Command::Init { example, list } => scenario_commands::init(example.as_deref(), list),
+        Command::Check(arguments) => scenario_commands::check(&arguments),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            note(&format!("error: {error}"));
+            ExitCode::from(if matches!(error, Error::Input { .. }) { BAD_INPUT } else { FAILED })
+        }
+    }
+}
+
+/// Writes to standard output. A reader that has left, such as `head`, is no error.
+fn print(text: &str) -> Result<()> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::output(Path::new("standard output"), error)),
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error; if that fails, there is nowhere left to say so.
+fn note(text: &str) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,158 @@
+//! What a run adds up, and the metrics that follow from the sums.
+
+use crate::network::Usage;
+use crate::stats::Ratio;
+
+/// Sums over one batch of a run.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub time: f64,
+    pub offered: u64,
+    pub blocked: u64,
+    pub offered_bandwidth: f64,
+    pub blocked_bandwidth: f64,
+    pub largest_bandwidth: f64,
+    pub defrags: u64,
+    pub reroutings: u64,
+    /// Over the defragmentations of a network that was not empty.
+    savings: (f64, u64),
+    /// Integrals over time of the fields of [`Usage`].
+    connection_time: f64,
+    bandwidth_time: f64,
+    hop_time: f64,
+    shortest_path_time: f64,
+}
+
+impl Tally {
+    pub(super) fn elapse(&mut self, time: f64, usage: Usage) {
+        self.time += time;
+        self.connection_time += time * usage.connections as f64;
+        self.bandwidth_time += time * usage.bandwidth.to_f64();
+        self.hop_time += time * usage.hops as f64;
+        self.shortest_path_time += time * usage.on_shortest_path as f64;
+    }
+
+    pub(super) fn count_request(&mut self, bandwidth: f64, accepted: bool) {
+        self.offered += 1;
+        self.offered_bandwidth += bandwidth;
+        self.largest_bandwidth = self.largest_bandwidth.max(bandwidth);
+        if !accepted {
+            self.blocked += 1;
+            self.blocked_bandwidth += bandwidth;
+        }
+    }
+
+    pub(super) fn count_defrag(&mut self, reroutings: usize, saving: Option<f64>) {
+        self.defrags += 1;
+        self.reroutings += reroutings as u64;
+        if let Some(saving) = saving {
+            self.savings = (self.savings.0 + saving, self.savings.1 + 1);
+        }
+    }
+}
+
+/// A figure that describes a whole run. `docs/results.md` defines each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Metric {
+    Offered,
+    Blocked,
+    Blocking,
+    BandwidthBlocking,
+    MeanConnections,
+    MeanBandwidth,
+    Utilization,
+    MeanHops,
+    ShortestPathShare,
+    Defrags,
+    Reroutings,
+    MeanSaving,
+}
+
+impl Metric {
+    /// In the order of declaration, which is that of the columns.
+    pub const ALL: [Self; 12] = [
+        Self::Offered,
+        Self::Blocked,
+        Self::Blocking,
+        Self::BandwidthBlocking,
+        Self::MeanConnections,
+        Self::MeanBandwidth,
+        Self::Utilization,
+        Self::MeanHops,
+        Self::ShortestPathShare,
+        Self::Defrags,
+        Self::Reroutings,
+        Self::MeanSaving,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Offered => "offered",
+            Self::Blocked => "blocked",
+            Self::Blocking => "blocking",
+            Self::BandwidthBlocking => "bandwidth_blocking",
+            Self::MeanConnections => "mean_connections",
+            Self::MeanBandwidth => "mean_bandwidth",
+            Self::Utilization => "utilization",
+            Self::MeanHops => "mean_hops",
+            Self::ShortestPathShare => "shortest_path_share",
+            Self::Defrags => "defrags",
+            Self::Reroutings => "reroutings",
+            Self::MeanSaving => "mean_saving",
+        }
+    }
+
+    /// The values that the metric can take.
+    pub fn range(self) -> (f64, f64) {
+        match self {
+            Self::Blocking | Self::BandwidthBlocking | Self::Utilization | Self::ShortestPathShare => (0.0, 1.0),
+            Self::MeanHops => (1.0, f64::INFINITY),
+            Self::MeanSaving => (f64::NEG_INFINITY, 1.0),
+            _ => (0.0, f64::INFINITY),
+        }
+    }
+}
+
+/// All that one run measured.
+#[derive(Clone, Debug)]
+pub struct Measurement {
+    pub batches: Vec<Tally>,
+    /// The bandwidth in use when every link is full.
+    pub capacity: f64,
+}
+
+impl Measurement {
+    pub fn value(&self, metric: Metric) -> Option<f64> {
+        let ratios = self.ratios(metric);
+        match metric {
+            Metric::Offered | Metric::Blocked | Metric::Defrags | Metric::Reroutings => {
+                Some(ratios.iter().map(|ratio| ratio.numerator).sum())
+            }
+            _ => Ratio::pooled(&ratios),
+        }
+    }
+
+    /// The metric batch by batch. A count is set against the batch's share of the time.
+    pub fn ratios(&self, metric: Metric) -> Vec<Ratio> {
+        let total_time = self.batches.iter().map(|batch| batch.time).sum::<f64>().max(f64::MIN_POSITIVE);
+        let ratio = |batch: &Tally| {
+            let count = |count: u64| (count as f64, batch.time / total_time);
+            let (numerator, denominator) = match metric {
+                Metric::Offered => count(batch.offered),
+                Metric::Blocked => count(batch.blocked),
+                Metric::Blocking => (batch.blocked as f64, batch.offered as f64),
+                Metric::BandwidthBlocking => (batch.blocked_bandwidth, batch.offered_bandwidth),
+                Metric::MeanConnections => (batch.connection_time, batch.time),
+                Metric::MeanBandwidth => (batch.bandwidth_time, batch.time),
+                Metric::Utilization => (batch.bandwidth_time, batch.time * self.capacity),
+                Metric::MeanHops => (batch.hop_time, batch.connection_time),
+                Metric::ShortestPathShare => (batch.shortest_path_time, batch.connection_time),
+                Metric::Defrags => count(batch.defrags),
+                Metric::Reroutings => count(batch.reroutings),
+                Metric::MeanSaving => (batch.savings.0, batch.savings.1 as f64),
+            };
+            Ratio { numerator, denominator }
+        };
+        self.batches.iter().map(ratio).collect()
+    }
+}

@@ -1,0 +1,18 @@
+//! The clock, events, triggers and measurement of one run, for any [`Layer`].
+//!
+//! Events at equal times happen in this order: departures, a periodic defragmentation, the start of
+//! measurement, arrivals (each with any defragmentation that it triggers), a sample.
+
+mod capacity_layer;
+mod clock;
+mod layer;
+mod log;
+mod metrics;
+mod simulation;
+mod trigger;
+
+pub use clock::{End, Schedule, round_to_digits};
+pub use log::{DefragRecord, Log, RequestRecord, Sample};
+pub use metrics::{Measurement, Metric, Tally};
+pub use simulation::{Defrag, simulate};
+pub use trigger::Trigger;

@@ -1,0 +1,264 @@
+//! The event loop.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::time::Instant;
+
+use super::clock::{Timer, Timers};
+use super::layer::Layer;
+use super::trigger::GosWindow;
+use super::{DefragRecord, End, Log, Measurement, RequestRecord, Sample, Schedule, Tally, Trigger};
+use crate::error::{Error, Result};
+use crate::plan::{Budget, Optimizer};
+use crate::traffic::{Request, Requests};
+
+const REQUESTS_PER_PROGRESS_REPORT: u64 = 1 << 16;
+
+/// When and how a run defragments.
+pub struct Defrag<State> {
+    pub trigger: Trigger,
+    pub optimizer: Box<dyn Optimizer<State>>,
+    pub budget: Budget,
+}
+
+/// Runs to the end of the schedule. Returns the measurement and each link's utilization.
+pub fn simulate<L: Layer>(
+    layer: L,
+    mut requests: Requests<'_>,
+    schedule: &Schedule,
+    defrag: Option<&Defrag<L::State>>,
+    log: &mut impl Log,
+) -> Result<(Measurement, Vec<Option<f64>>)> {
+    let mut simulation = Simulation::new(layer, schedule, defrag, log);
+    let (end_time, end_count) = match schedule.end {
+        End::Time(time) => (time, u64::MAX),
+        End::Requests(count) => (f64::INFINITY, count),
+    };
+    while simulation.measured_requests < end_count {
+        let Some(request) = requests.next_request()?.filter(|request| request.arrival <= end_time) else {
+            break;
+        };
+        simulation.advance_to(request.arrival)?;
+        simulation.arrive(&request)?;
+    }
+    if end_time.is_finite() {
+        simulation.advance_to(end_time)?;
+    }
+    simulation.finish()
+}
+
+struct Simulation<'a, L: Layer, G> {
+    layer: L,
+    schedule: &'a Schedule,
+    defrag: Option<&'a Defrag<L::State>>,
+    log: &'a mut G,
+    now: f64,
+    /// Times as bits, which order as the non-negative numbers do, with the slots that then leave.
+    departures: BinaryHeap<Reverse<(u64, usize)>>,
+    timers: Timers,
+    gos: GosWindow,
+    requests: u64,
+    measuring: bool,
+    measured_requests: u64,
+    batch: Tally,
+    ended_batches: Vec<Tally>,
+    offered_since_sample: u64,
+    blocked_since_sample: u64,
+}
+
+impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
+    fn new(layer: L, schedule: &'a Schedule, defrag: Option<&'a Defrag<L::State>>, log: &'a mut G) -> Self {
+        let period = match defrag.map(|defrag| defrag.trigger) {
+            Some(Trigger::Periodic { period }) => Some(period),
+            _ => None,
+        };
+        Self {
+            layer,
+            schedule,
+            defrag,
+            log,
+            now: 0.0,
+            departures: BinaryHeap::new(),
+            timers: Timers::new(schedule, period),
+            gos: GosWindow::default(),
+            requests: 0,
+            measuring: false,
+            measured_requests: 0,
+            batch: Tally::default(),
+            ended_batches: Vec::new(),
+            offered_since_sample: 0,
+            blocked_since_sample: 0,
+        }
+    }
+
+    /// Handles everything that precedes an arrival at `time`.
+    fn advance_to(&mut self, time: f64) -> Result<()> {
+        while let Some((due, timer)) = self.timers.pop_before_arrival(time) {
+            self.depart_until(due);
+            match timer {
+                Timer::Defragment => self.defragment(None)?,
+                Timer::StartMeasuring => {
+                    (self.measuring, self.batch) = (true, Tally::default());
+                    self.layer.start_measuring(due);
+                }
+                Timer::EndBatch => self.ended_batches.push(std::mem::take(&mut self.batch)),
+                Timer::Sample => self.sample()?,
+            }
+            self.report_progress();
+        }
+        self.depart_until(time);
+        Ok(())
+    }
+
+    fn depart_until(&mut self, time: f64) {
+        while let Some(&Reverse((bits, slot))) = self.departures.peek()
+            && f64::from_bits(bits) <= time
+        {
+            self.departures.pop();
+            self.set_clock(f64::from_bits(bits));
+            self.layer.release(slot, self.now);
+        }
+        self.set_clock(time);
+    }
+
+    fn set_clock(&mut self, time: f64) {
+        self.batch.elapse(time - self.now, self.layer.usage());
+        self.now = time;
+    }
+
+    fn arrive(&mut self, request: &Request) -> Result<()> {
+        let trigger = self.defrag.map(|defrag| defrag.trigger);
+        let mut slot = self.layer.admit(self.requests, request);
+        if slot.is_none() && trigger == Some(Trigger::OnBlock) {
+            self.defragment(Some(request))?;
+            slot = self.layer.admit(self.requests, request);
+        }
+        if let Some(slot) = slot {
+            self.departures.push(Reverse(((request.arrival + request.holding).to_bits(), slot)));
+        }
+
+        self.requests += 1;
+        if self.measuring {
+            self.measured_requests += 1;
+            self.offered_since_sample += 1;
+            self.blocked_since_sample += u64::from(slot.is_none());
+            self.batch.count_request(request.bandwidth.to_f64(), slot.is_some());
+        }
+        let route = slot.map(|slot| self.layer.route(slot));
+        self.log.request(&RequestRecord { request, route, in_warmup: !self.measuring })?;
+        if self.requests.is_multiple_of(REQUESTS_PER_PROGRESS_REPORT) {
+            self.report_progress();
+        }
+
+        if let Some(Trigger::Gos { drop, window }) = trigger
+            && self.gos.fires(slot.is_some(), drop, window)
+        {
+            self.defragment(None)?;
+        }
+        Ok(())
+    }
+
+    /// Plans on a snapshot, checks the plan, and only then applies it.
+    fn defragment(&mut self, blocked: Option<&Request>) -> Result<()> {
+        let Some(Defrag { trigger, optimizer, budget }) = self.defrag else { return Ok(()) };
+        let (state, started, time) = (self.layer.snapshot(), Instant::now(), self.now);
+        let plan = match blocked {
+            Some(request) => optimizer.make_room(&state, budget, &self.layer.waiting(request))?,
+            None => optimizer.plan(&state, budget)?,
+        };
+        let wall_time = started.elapsed();
+        let effect = L::check(&state, &plan.steps, budget)
+            .map_err(|violation| Error::Failed(format!("the plan at time {time} is invalid: {violation}")))?;
+        self.layer.apply(&plan.steps, time);
+        if self.measuring {
+            self.batch.count_defrag(plan.steps.len(), effect.saving());
+            let connections = self.layer.usage().connections;
+            self.log.defrag(&DefragRecord { time, trigger: *trigger, connections, plan: &plan, effect, wall_time })?;
+        }
+        Ok(())
+    }
+
+    fn sample(&mut self) -> Result<()> {
+        self.log.sample(&Sample {
+            time: self.now,
+            usage: self.layer.usage(),
+            offered: std::mem::take(&mut self.offered_since_sample),
+            blocked: std::mem::take(&mut self.blocked_since_sample),
+        })
+    }
+
+    fn report_progress(&mut self) {
+        self.log.progress(self.now / (self.schedule.warmup + self.schedule.span));
+    }
+
+    /// Takes the last sample, then lets everyone leave, unmeasured, to check that nothing stays reserved.
+    fn finish(mut self) -> Result<(Measurement, Vec<Option<f64>>)> {
+        self.sample()?;
+        self.ended_batches.push(self.batch);
+        let utilizations = self.layer.link_utilizations(self.now);
+        for Reverse((_, slot)) in self.departures.drain() {
+            self.layer.release(slot, self.now);
+        }
+        if !self.layer.is_empty() {
+            return Err(Error::Failed("a link still holds a reservation after the last departure".to_owned()));
+        }
+        Ok((Measurement { batches: self.ended_batches, capacity: self.layer.capacity() }, utilizations))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::capacity::{Fabric, Live, Routing, State};
+    use crate::network::Metric;
+    use crate::network::testing::{amount, directed};
+    use crate::plan::{Plan, Status, Step, Waiting};
+    use crate::traffic::{Bandwidth, Holding, Matrix, Poisson, Traffic};
+
+    struct Unlogged;
+
+    impl Log for Unlogged {
+        fn request(&mut self, _: &RequestRecord<'_>) -> Result<()> {
+            Ok(())
+        }
+        fn defrag(&mut self, _: &DefragRecord<'_>) -> Result<()> {
+            Ok(())
+        }
+        fn sample(&mut self, _: &Sample) -> Result<()> {
+            Ok(())
+        }
+        fn progress(&mut self, _: f64) {}
+    }
+
+    /// Moves everyone to link 0, whether or not it has room.
+    struct Reckless;
+
+    impl Optimizer<State> for Reckless {
+        fn plan(&self, state: &State, _: &Budget) -> Result<Plan> {
+            let steps = (0..state.connections.len()).map(|connection| Step { connection, route: vec![0] }).collect();
+            Ok(Plan::new(steps, amount(1.0), Status::Feasible))
+        }
+        fn make_room(&self, state: &State, budget: &Budget, _: &Waiting<'_>) -> Result<Plan> {
+            self.plan(state, budget)
+        }
+    }
+
+    #[test]
+    fn an_invalid_plan_fails_the_run() {
+        let network = Arc::new(directed(2, &[(0, 1), (0, 1)]));
+        let matrix = Arc::new(Matrix::uniform(&network).unwrap());
+        let fabric = Arc::new(Fabric::new(network, vec![amount(1.0); 2], false).unwrap());
+        let (holding, bandwidth) = (Holding::deterministic(9.0), Bandwidth::Constant(amount(1.0)));
+        let traffic = Traffic::Poisson(Poisson { rate: 50.0, matrix, holding, bandwidth });
+        let schedule = Schedule { warmup: 0.0, end: End::Time(2.0), span: 2.0, sample_interval: 1.0, memory: 1.0 };
+        let trigger = Trigger::Periodic { period: 1.0 };
+        let defrag = Defrag { trigger, optimizer: Box::new(Reckless), budget: Budget::default() };
+
+        let live = Live::new(&fabric, &Routing::Adaptive(Metric::Hops));
+        let error =
+            simulate(live, traffic.requests(1, 0).unwrap(), &schedule, Some(&defrag), &mut Unlogged).unwrap_err();
+        assert!(error.to_string().starts_with("the plan at time 1 is invalid: step 2 (connection c1)"), "{error}");
+    }
+}

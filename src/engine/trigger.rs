@@ -1,0 +1,82 @@
+//! When to defragment.
+
+use std::collections::VecDeque;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trigger {
+    Periodic {
+        period: f64,
+    },
+    /// The accepted share of the last `window` requests fell below 1 − `drop`.
+    Gos {
+        drop: f64,
+        window: u64,
+    },
+    OnBlock,
+}
+
+impl Trigger {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Periodic { .. } => "periodic",
+            Self::Gos { .. } => "gos",
+            Self::OnBlock => "on-block",
+        }
+    }
+}
+
+/// The sliding window of the `gos` trigger.
+#[derive(Debug, Default)]
+pub(super) struct GosWindow {
+    /// Requests since the trigger was last armed.
+    seen: u64,
+    /// The positions of the blocked ones that are still in the window.
+    blocked: VecDeque<u64>,
+}
+
+impl GosWindow {
+    /// Notes a decision, and says whether the trigger fires.
+    pub fn fires(&mut self, accepted: bool, drop: f64, window: u64) -> bool {
+        self.seen += 1;
+        if !accepted {
+            self.blocked.push_back(self.seen);
+        }
+        if self.blocked.front().is_some_and(|&oldest| self.seen - oldest >= window) {
+            self.blocked.pop_front();
+        }
+        // A quotient, since 29 / 100 is exactly the number 0.29 while 0.29 × 100 is not 29.
+        let fires = self.seen >= window && self.blocked.len() as f64 / window as f64 > drop;
+        if fires {
+            *self = Self::default();
+        }
+        fires
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The positions, from 1, at which the trigger fires; `x` is a blocked request.
+    fn firings(decisions: &str, drop: f64, window: u64) -> Vec<usize> {
+        let mut gos = GosWindow::default();
+        (1..).zip(decisions.chars()).filter(|&(_, c)| gos.fires(c != 'x', drop, window)).map(|(at, _)| at).collect()
+    }
+
+    #[test]
+    fn it_waits_for_a_fresh_full_window() {
+        assert_eq!(firings("xxxxxxxxxx", 0.25, 4), [4, 8]);
+    }
+
+    #[test]
+    fn the_window_slides() {
+        assert_eq!(firings("x...x...x..x", 0.25, 4), [12]);
+    }
+
+    #[test]
+    fn reaching_the_threshold_is_not_falling_below_it() {
+        let decisions = |blocked| "x".repeat(blocked) + &".".repeat(100 - blocked);
+        assert_eq!(firings(&decisions(29), 0.29, 100), [0; 0]);
+        assert_eq!(firings(&decisions(30), 0.29, 100), [100]);
+    }
+}

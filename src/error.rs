@@ -1,0 +1,91 @@
+//! What can go wrong, in words that say where, why and what to do.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a scenario could not be read or run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting, an argument or an input file is wrong.
+    #[error("{place}: {cause}\n  remedy: {remedy}")]
+    #[non_exhaustive]
+    Input {
+        /// The file and line, or the argument.
+        place: String,
+        /// What is wrong there.
+        cause: String,
+        /// What to change.
+        remedy: String,
+    },
+    /// A result could not be written.
+    #[error("cannot write {}: {source}", path.display())]
+    #[non_exhaustive]
+    Output {
+        /// The file or folder.
+        path: PathBuf,
+        /// What the operating system said.
+        source: std::io::Error,
+    },
+    /// The input was sound, but the work failed.
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl Error {
+    pub(crate) fn output(path: &Path, source: impl Into<std::io::Error>) -> Self {
+        Self::Output { path: path.to_owned(), source: source.into() }
+    }
+}
+
+/// Where a piece of input came from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    source: String,
+    line: Option<u64>,
+}
+
+impl Place {
+    pub fn new(source: impl fmt::Display) -> Self {
+        Self { source: source.to_string(), line: None }
+    }
+
+    pub fn at_line(&self, line: u64) -> Self {
+        Self { source: self.source.clone(), line: Some(line) }
+    }
+
+    pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+        Error::Input { place: self.to_string(), cause: cause.into(), remedy: remedy.into() }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}, line {line}", self.source),
+            None => f.write_str(&self.source),
+        }
+    }
+}
+
+/// The name that `typed` most likely misspells, if any is close.
+pub(crate) fn nearest<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let typed = typed.to_lowercase();
+    names
+        .into_iter()
+        .map(|name| (strsim::normalized_damerau_levenshtein(&typed, &name.to_lowercase()), name))
+        .filter(|&(similarity, _)| similarity >= 0.5)
+        .min_by(|a, b| b.0.total_cmp(&a.0))
+        .map(|(_, name)| name)
+}
+
+/// A remedy that lists the valid `names`, led by the one nearest to `typed`.
+pub(crate) fn choose_from(typed: &str, names: &[&str]) -> String {
+    let list = names.join(", ");
+    match nearest(typed, names.iter().copied()) {
+        Some(name) => format!("did you mean `{name}`? The choices are {list}"),
+        None => format!("choose one of {list}"),
+    }
+}

@@ -1,0 +1,15 @@
+//! The networks and matrices inside the binary. `docs/networks.md` credits them.
+
+macro_rules! embed {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../../networks/", $name, ".csv")))),*]
+    };
+}
+
+/// Names and contents.
+pub type Catalogue = &'static [(&'static str, &'static str)];
+
+pub const TOPOLOGIES: Catalogue =
+    embed!("conus60", "core9", "cost239", "germany50", "mesh32", "net1", "net2", "nsfnet", "sparse55", "usnet");
+
+pub const MATRICES: Catalogue = embed!("mesh32-matrix");

@@ -1,0 +1,53 @@
+//! Candidate routes listed by the user.
+
+use std::collections::HashMap;
+
+use super::Source;
+use super::table::Table;
+use crate::error::Result;
+use crate::network::{Candidates, Network, NodeId, Route};
+
+/// Node names do not tell parallel links apart, so a row stands for every choice among them.
+const MAX_ROUTES_PER_ROW: usize = 4096;
+
+/// The first `k` rows of each node pair, in file order.
+pub fn read(source: &Source, network: &Network, k: usize) -> Result<Candidates> {
+    let mut table = Table::open(source)?;
+    let [from, to, route] = table.required(["source", "target", "route"])?;
+    let mut rows_seen: HashMap<_, usize> = HashMap::new();
+    let mut listed: HashMap<_, Vec<Route>> = HashMap::new();
+    while table.advance()? {
+        let ends = table.ends([from, to], network)?;
+        table.require_path(ends, network)?;
+        let routes = expand(&table, table.text(route)?, ends, network)?;
+        let seen = rows_seen.entry(ends).or_default();
+        *seen += 1;
+        if *seen <= k {
+            listed.entry(ends).or_default().extend(routes);
+        }
+    }
+    Ok(Candidates::Listed(listed))
+}
+
+fn expand(table: &Table, text: &str, (source, target): (NodeId, NodeId), network: &Network) -> Result<Vec<Route>> {
+    let nodes = text.split('>').map(|name| table.node_named(name.trim(), network)).collect::<Result<Vec<_>>>()?;
+    let wrong = |fault: String| {
+        let remedy = "list each node from source to target once, joined by `>`";
+        table.error(format!("the route `{text}` is wrong: {fault}"), remedy)
+    };
+    let mut routes = vec![Route::new()];
+    for hop in nodes.windows(2) {
+        let parallel = || network.outgoing(hop[0]).iter().filter(|&&(_, next)| next == hop[1]);
+        routes = routes.iter().flat_map(|route| parallel().map(|&(link, _)| [&route[..], &[link]].concat())).collect();
+        if routes.is_empty() {
+            return Err(wrong(format!("no link leads from `{}` to `{}`", network.name(hop[0]), network.name(hop[1]))));
+        }
+        if routes.len() > MAX_ROUTES_PER_ROW {
+            return Err(table.error(
+                format!("parallel links turn `{text}` into more than {MAX_ROUTES_PER_ROW} routes"),
+                "merge parallel links, or let the routes be computed",
+            ));
+        }
+    }
+    network.route_fault(source, target, &routes[0]).map_or(Ok(routes), |fault| Err(wrong(fault)))
+}

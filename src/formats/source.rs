@@ -1,0 +1,101 @@
+//! The one path by which text enters: decoded, and with uniform line ends.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::PathBuf;
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use sha2::{Digest, Sha256};
+
+use crate::error::{Error, Place, Result};
+
+/// An input file, on disk or inside the binary.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    File(PathBuf),
+    BuiltIn { name: &'static str, text: &'static str },
+}
+
+impl Source {
+    pub fn place(&self) -> Place {
+        match self {
+            Self::File(path) => Place::new(path.display()),
+            Self::BuiltIn { name, .. } => Place::new(format_args!("built-in {name}")),
+        }
+    }
+
+    /// The text as a stream, decoded by its byte-order mark, with `\n` for every line end.
+    pub(super) fn open(&self) -> Result<impl Read + use<>> {
+        let decoded = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(self.bytes()?);
+        Ok(UnixLineEnds { inner: decoded, after_return: false })
+    }
+
+    pub fn text(&self) -> Result<String> {
+        let mut bytes = Vec::new();
+        self.open()?.read_to_end(&mut bytes).map_err(|error| unreadable(&self.place(), error))?;
+        String::from_utf8(bytes).map_err(|error| {
+            let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+            not_utf8(&self.place().at_line(1 + valid.iter().filter(|&&byte| byte == b'\n').count() as u64))
+        })
+    }
+
+    /// The SHA-256 hash of the bytes as stored.
+    pub fn sha256(&self) -> Result<String> {
+        let (mut bytes, mut hasher, mut buffer) = (self.bytes()?, Sha256::new(), vec![0; 1 << 16]);
+        loop {
+            match bytes.read(&mut buffer).map_err(|error| unreadable(&self.place(), error))? {
+                0 => return Ok(hex(&hasher.finalize())),
+                count => hasher.update(&buffer[..count]),
+            }
+        }
+    }
+
+    fn bytes(&self) -> Result<Box<dyn Read>> {
+        Ok(match self {
+            Self::File(path) => Box::new(File::open(path).map_err(|error| unreadable(&self.place(), error))?),
+            Self::BuiltIn { text, .. } => Box::new(text.as_bytes()),
+        })
+    }
+}
+
+pub fn sha256_hex(text: &str) -> String {
+    hex(&Sha256::digest(text))
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub(super) fn unreadable(place: &Place, error: impl std::fmt::Display) -> Error {
+    place.error(format!("cannot read the file: {error}"), "check the path and the file's permissions")
+}
+
+pub(super) fn not_utf8(place: &Place) -> Error {
+    place.error("the text is not UTF-8", "save the file as UTF-8")
+}
+
+struct UnixLineEnds<R> {
+    inner: R,
+    after_return: bool,
+}
+
+impl<R: Read> Read for UnixLineEnds<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.inner.read(buffer)?;
+            let mut kept = 0;
+            for index in 0..count {
+                let byte = buffer[index];
+                if !(self.after_return && byte == b'\n') {
+                    buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
+                    kept += 1;
+                }
+                self.after_return = byte == b'\r';
+            }
+            // Returning 0 would signal the end of the file.
+            if kept > 0 || count == 0 {
+                return Ok(kept);
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `defragsim` command.
+
+fn main() -> std::process::ExitCode {
+    defragsim::cli::main()
+}

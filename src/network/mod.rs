@@ -1,0 +1,15 @@
+//! The graph, and paths through it.
+
+mod amount;
+mod candidates;
+mod graph;
+mod search;
+#[cfg(test)]
+pub mod testing;
+mod usage;
+
+pub use amount::Amount;
+pub use candidates::Candidates;
+pub use graph::{Link, LinkId, Metric, Network, NodeId, Nodes, Route};
+pub use search::PathSearch;
+pub use usage::Usage;

@@ -1,0 +1,30 @@
+//! The scenarios inside the binary.
+
+pub struct Example {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+impl Example {
+    /// The comment on the first line.
+    pub fn title(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+}
+
+macro_rules! embed {
+    ($($name:literal),*) => {
+        &[$(Example { name: $name, text: include_str!(concat!("../../scenarios/", $name, ".toml")) }),*]
+    };
+}
+
+/// `defragsim init` prints the first by default.
+pub const ALL: &[Example] = embed!("starter", "capacity-load-curve", "capacity-triggers", "capacity-routing");
+
+pub fn find(name: &str) -> Option<&'static Example> {
+    ALL.iter().find(|example| example.name == name)
+}
+
+pub fn names() -> Vec<&'static str> {
+    ALL.iter().map(|example| example.name).collect()
+}

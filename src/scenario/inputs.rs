@@ -1,0 +1,59 @@
+//! What sweep points share, so that each file is read and each route computed once.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use crate::capacity::Fabric;
+use crate::error::Result;
+use crate::formats::Source;
+use crate::network::{Amount, Candidates, Metric, Network};
+use crate::traffic::{Matrix, Trace};
+
+/// A topology file, and whether its rows are directed.
+pub type NetworkKey = (Source, bool);
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum MatrixKey {
+    Uniform,
+    Gravity,
+    File(Source),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum RoutesKey {
+    Shortest(Metric),
+    File(Source),
+}
+
+pub struct Cache<K, V>(HashMap<K, Arc<V>>);
+
+impl<K, V> Default for Cache<K, V> {
+    fn default() -> Self {
+        Self(HashMap::new())
+    }
+}
+
+impl<K: Eq + Hash, V> Cache<K, V> {
+    pub fn get_or_build(&mut self, key: K, build: impl FnOnce() -> Result<V>) -> Result<Arc<V>> {
+        if let Some(value) = self.0.get(&key) {
+            return Ok(value.clone());
+        }
+        let value = Arc::new(build()?);
+        self.0.insert(key, value.clone());
+        Ok(value)
+    }
+}
+
+#[derive(Default)]
+pub struct Inputs {
+    pub networks: Cache<NetworkKey, Network>,
+    /// By overriding capacity and duplex.
+    pub fabrics: Cache<(NetworkKey, Option<Amount>, bool), Fabric>,
+    pub matrices: Cache<(NetworkKey, MatrixKey), Matrix>,
+    /// By the run to replay.
+    pub traces: Cache<(NetworkKey, Source, Option<u64>), Trace>,
+    /// By k.
+    pub candidates: Cache<(NetworkKey, RoutesKey, usize), Candidates>,
+    pub warnings: Vec<String>,
+}

@@ -1,0 +1,201 @@
+//! Every scenario key, and the values that it takes. `docs/scenario.md` explains them.
+
+use toml::Value;
+
+use crate::error::{Error, Place, Result, choose_from, nearest};
+use crate::network::Amount;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    Flag,
+    Text,
+    Choice(&'static [&'static str]),
+    Positive,
+    NonNegative,
+    Above(f64),
+    /// From the first to the second.
+    Between(f64, f64),
+    /// Strictly between 0 and 1.
+    Share,
+    Amount,
+    /// A whole number from this one up.
+    Whole(u64),
+    /// A whole number, or `"unlimited"`.
+    Limit,
+    List(&'static Kind),
+}
+
+/// In the order in which resolved scenarios list them.
+pub const KEYS: &[(&str, Kind)] = &[
+    ("model", Kind::Choice(&["capacity"])),
+    ("seed", Kind::Whole(0)),
+    ("replications", Kind::Whole(1)),
+    ("network.topology", Kind::Text),
+    ("network.directed", Kind::Flag),
+    ("network.capacity", Kind::Amount),
+    ("network.duplex", Kind::Flag),
+    ("traffic.process", Kind::Choice(&["poisson", "trace"])),
+    ("traffic.erlangs", Kind::Positive),
+    ("traffic.load_factor", Kind::Positive),
+    ("traffic.matrix", Kind::Text),
+    ("traffic.trace", Kind::Text),
+    ("traffic.trace_run", Kind::Whole(0)),
+    ("traffic.holding.distribution", Kind::Choice(&["exponential", "deterministic", "lognormal", "pareto"])),
+    ("traffic.holding.mean", Kind::Between(1e-12, 1e12)),
+    ("traffic.holding.cv", Kind::Between(0.001, 100.0)),
+    ("traffic.holding.shape", Kind::Above(1.0)),
+    ("traffic.bandwidth.distribution", Kind::Choice(&["constant", "weibull", "choice"])),
+    ("traffic.bandwidth.value", Kind::Amount),
+    ("traffic.bandwidth.mean", Kind::Between(0.001, 1e11)),
+    ("traffic.bandwidth.cv", Kind::Between(0.001, 10.0)),
+    ("traffic.bandwidth.values", Kind::List(&Kind::Amount)),
+    ("traffic.bandwidth.weights", Kind::List(&Kind::NonNegative)),
+    ("routing.policy", Kind::Choice(&["shortest-available", "k-shortest", "least-loaded"])),
+    ("routing.metric", Kind::Choice(&["hops", "length"])),
+    ("routing.k", Kind::Whole(1)),
+    ("routing.routes", Kind::Text),
+    ("defrag.optimizer", Kind::Choice(&["none", "greedy"])),
+    ("defrag.trigger", Kind::Choice(&["periodic", "gos", "on-block"])),
+    ("defrag.period", Kind::Positive),
+    ("defrag.gos_drop", Kind::Share),
+    ("defrag.window", Kind::Whole(1)),
+    ("defrag.max_reroutings", Kind::Limit),
+    ("run.warmup", Kind::NonNegative),
+    ("run.duration", Kind::Positive),
+    ("run.requests", Kind::Whole(1)),
+    ("output.requests", Kind::Flag),
+    ("output.sample_interval", Kind::Positive),
+];
+
+/// Keys and tables that only make sense for other network models.
+const OF_OTHER_MODELS: &[&str] = &[
+    "network.wavelengths",
+    "network.fibers",
+    "network.slots",
+    "network.lightpath_capacity",
+    "routing.assignment",
+    "defrag.self_overlap",
+    "demands",
+    "plan",
+];
+
+pub fn find(key: &str) -> Option<(&'static str, Kind)> {
+    KEYS.iter().find(|(name, _)| *name == key).copied()
+}
+
+/// Whether `inner` is `key`, or lies in the table `key`.
+pub fn covers(key: &str, inner: &str) -> bool {
+    inner.strip_prefix(key).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+pub fn is_table(key: &str) -> bool {
+    find(key).is_none() && KEYS.iter().any(|(name, _)| covers(key, name))
+}
+
+/// Checks the value of a key, or of a table of keys.
+pub fn check(key: &str, value: &Value, place: &Place) -> Result<()> {
+    match (find(key), value) {
+        (Some((_, kind)), _) if kind.admits(value) => Ok(()),
+        (Some((_, kind)), Value::Array(_)) if !matches!(kind, Kind::List(_)) => Err(place.error(
+            format!("{key} takes one value, not the list {value}"),
+            format!("to compare values, write \"{key}\" = {value} under [sweep]"),
+        )),
+        (Some((_, kind)), _) => Err(place.error(format!("{key} cannot be {value}"), kind.remedy(value))),
+        (None, Value::Table(table)) if is_table(key) => {
+            table.iter().try_for_each(|(name, value)| check(&format!("{key}.{name}"), value, place))
+        }
+        (None, _) if is_table(key) => {
+            let inner: Vec<&str> = KEYS.iter().map(|(name, _)| *name).filter(|name| covers(key, name)).collect();
+            Err(place.error(format!("{key} is a table, not {value}"), format!("set its keys: {}", inner.join(", "))))
+        }
+        (None, _) => Err(unknown(key, place)),
+    }
+}
+
+pub fn unknown(key: &str, place: &Place) -> Error {
+    if OF_OTHER_MODELS.iter().any(|other| covers(other, key)) {
+        return place.error(format!("{key} does not apply to the capacity model"), "remove it");
+    }
+    let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
+    let names = || KEYS.iter().map(|(name, _)| *name);
+    let tables = || names().filter_map(|name| Some(name.rsplit_once('.')?.0)).chain(["sweep"]);
+    let in_another_table = names().filter(|name| last(name) == last(key));
+    let suggestion = (nearest(key, in_another_table.clone()).or(in_another_table.clone().next()))
+        .or_else(|| nearest(key, names().chain(tables())));
+    let remedy = match suggestion {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => "remove it; docs/scenario.md lists the keys".to_owned(),
+    };
+    place.error(format!("unknown key `{key}`"), remedy)
+}
+
+pub fn number(value: &Value) -> Option<f64> {
+    value.as_float().or(value.as_integer().map(|whole| whole as f64)).filter(|number| number.is_finite())
+}
+
+/// Also takes a float such as `1e6`, if it is exactly a whole number.
+pub fn whole(value: &Value) -> Option<u64> {
+    match *value {
+        Value::Integer(whole) => whole.try_into().ok(),
+        Value::Float(float) => ((0.0..=9e15).contains(&float) && float.fract() == 0.0).then_some(float as u64),
+        _ => None,
+    }
+}
+
+impl Kind {
+    fn admits(self, value: &Value) -> bool {
+        let number_is = |test: &dyn Fn(f64) -> bool| number(value).is_some_and(test);
+        match self {
+            Self::Flag => value.is_bool(),
+            Self::Text => value.as_str().is_some_and(|text| !text.is_empty()),
+            Self::Choice(choices) => value.as_str().is_some_and(|text| choices.contains(&text)),
+            Self::Positive => number_is(&|x| x > 0.0),
+            Self::NonNegative => number_is(&|x| x >= 0.0),
+            Self::Above(low) => number_is(&|x| x > low),
+            Self::Between(low, high) => number_is(&|x| (low..=high).contains(&x)),
+            Self::Share => number_is(&|x| x > 0.0 && x < 1.0),
+            Self::Amount => number_is(&|x| Amount::new(x).is_some()),
+            Self::Whole(least) => whole(value).is_some_and(|whole| whole >= least),
+            Self::Limit => whole(value).is_some() || value.as_str() == Some("unlimited"),
+            Self::List(kind) => {
+                value.as_array().is_some_and(|list| !list.is_empty() && list.iter().all(|v| kind.admits(v)))
+            }
+        }
+    }
+
+    fn remedy(self, given: &Value) -> String {
+        match self {
+            Self::Choice(choices) => choose_from(given.as_str().unwrap_or_default(), choices),
+            _ => format!("write {}", self.expectation()),
+        }
+    }
+
+    fn expectation(self) -> String {
+        match self {
+            Self::Flag => "true or false".to_owned(),
+            Self::Text | Self::Choice(_) => "a name or a path, in quotes".to_owned(),
+            Self::Positive => "a finite number above 0".to_owned(),
+            Self::NonNegative => "a finite number of 0 or more".to_owned(),
+            Self::Above(low) => format!("a finite number above {low}"),
+            Self::Between(low, high) => format!("a number from {low} to {high}"),
+            Self::Share => "a fraction above 0 and below 1, such as 0.1 for 10%".to_owned(),
+            Self::Amount => format!("a number {}", Amount::RANGE),
+            Self::Whole(least) => format!("a whole number of {least} or more"),
+            Self::Limit => "a whole number of 0 or more, or \"unlimited\"".to_owned(),
+            Self::List(kind) => format!("a list in which each entry is {}", kind.expectation()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_reference_has_a_row_for_every_key() {
+        let reference = include_str!("../../docs/scenario.md");
+        for (key, _) in KEYS {
+            assert!(reference.contains(&format!("| `{key}` |")), "docs/scenario.md lacks {key}");
+        }
+    }
+}

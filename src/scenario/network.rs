@@ -1,0 +1,132 @@
+//! Builds the network and its routing from `[network]` and `[routing]`.
+
+use std::sync::Arc;
+
+use super::inputs::{Inputs, NetworkKey, RoutesKey};
+use super::settings::Settings;
+use crate::capacity::{Fabric, FabricFault, Policy, Routing};
+use crate::error::Result;
+use crate::formats::{Source, built_in, edge_list, routes};
+use crate::network::{Amount, Candidates, Metric, Network};
+use crate::traffic::Traffic;
+
+const DEFAULT_CAPACITY: f64 = 100.0;
+const MAX_COMPUTED_ROUTES: u64 = 10_000;
+
+pub struct Topology {
+    pub key: NetworkKey,
+    pub network: Arc<Network>,
+}
+
+pub fn topology(settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Topology> {
+    let source = settings.source("network.topology", built_in::TOPOLOGIES, &[])?.ok_or_else(|| {
+        settings.error(
+            "network.topology",
+            "network.topology is missing",
+            "add topology = \"nsfnet\", or a file's path, under [network]",
+        )
+    })?;
+    let directed = settings.flag("network.directed", false);
+    // Built-in networks say that their links go both ways.
+    if directed && matches!(source, Source::BuiltIn { .. }) {
+        inputs.warnings.push("network.directed has no effect: the links of a built-in network go both ways".to_owned());
+    }
+    let key = (source.clone(), directed && matches!(source, Source::File(_)));
+    let network =
+        inputs.networks.get_or_build(key.clone(), || edge_list::read(&source, key.1, &mut inputs.warnings))?;
+    Ok(Topology { key, network })
+}
+
+pub fn fabric(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Arc<Fabric>> {
+    let (network, file) = (&topology.network, topology.key.0.place());
+    if network.links().iter().all(|link| link.capacity.is_none()) && !settings.has("network.capacity") {
+        inputs
+            .warnings
+            .push(format!("{file} has no capacities, so each link gets {DEFAULT_CAPACITY}; set network.capacity"));
+    }
+    let capacity = match network.links().iter().any(|link| link.capacity.is_some()) {
+        true => settings.optional_number("network.capacity"),
+        false => Some(settings.number("network.capacity", DEFAULT_CAPACITY)),
+    };
+    let (capacity, duplex) = (capacity.and_then(Amount::new), settings.flag("network.duplex", false));
+    inputs.fabrics.get_or_build((topology.key.clone(), capacity, duplex), || {
+        let of_link = |link| {
+            let missing = || {
+                file.error(
+                    format!("{} has no capacity", network.link_text(link)),
+                    "fill it in, or set network.capacity",
+                )
+            };
+            capacity.or(network.links()[link].capacity).ok_or_else(missing)
+        };
+        let capacities = (0..network.links().len()).map(of_link).collect::<Result<_>>()?;
+        Fabric::new(network.clone(), capacities, duplex).map_err(|fault| match fault {
+            FabricFault::NoReverse(link) => settings.error(
+                "network.duplex",
+                format!("network.duplex needs a reverse for every link, and {} has none", network.link_text(link)),
+                "add the reverse link, or set network.directed = false",
+            ),
+            FabricFault::TooMuchCapacity => {
+                settings.error("network.capacity", FabricFault::TOO_MUCH, FabricFault::LARGER_UNIT)
+            }
+        })
+    })
+}
+
+pub fn routing(
+    settings: &mut Settings<'_>,
+    inputs: &mut Inputs,
+    topology: &Topology,
+    traffic: &Traffic,
+) -> Result<Routing> {
+    let network = &topology.network;
+    let file = settings.source("routing.routes", &[], &[])?;
+    let policy = match settings.text("routing.policy", if file.is_some() { "k-shortest" } else { "shortest-available" })
+    {
+        "k-shortest" => Policy::First,
+        "least-loaded" => Policy::LeastLoaded,
+        _ => Policy::Shortest(metric(settings, topology)?),
+    };
+    let (routes, k) = match (file, policy) {
+        (None, Policy::Shortest(metric)) => return Ok(Routing::Adaptive(metric)),
+        (None, _) => (RoutesKey::Shortest(metric(settings, topology)?), settings.whole("routing.k", 5)),
+        (Some(file), _) => (RoutesKey::File(file), settings.optional_whole("routing.k").unwrap_or(u64::MAX)),
+    };
+    if matches!(routes, RoutesKey::Shortest(_)) && k > MAX_COMPUTED_ROUTES {
+        let cause = format!("routing.k is {k}, but at most {MAX_COMPUTED_ROUTES} routes a pair are computed");
+        return Err(settings.error(
+            "routing.k",
+            cause,
+            "lower it, or use shortest-available, which considers every route",
+        ));
+    }
+    let k = usize::try_from(k).unwrap_or(usize::MAX);
+    let candidates = inputs.candidates.get_or_build((topology.key.clone(), routes.clone(), k), || match &routes {
+        RoutesKey::Shortest(metric) => Ok(Candidates::shortest(network.clone(), *metric, k)),
+        RoutesKey::File(file) => routes::read(file, network, k),
+    })?;
+    if let RoutesKey::File(file) = routes
+        && let Some(&(source, target)) =
+            traffic.pairs().iter().find(|pair| candidates.between(pair.0, pair.1).is_empty())
+    {
+        let cause = format!(
+            "no route is listed from `{}` to `{}`, which has traffic",
+            network.name(source),
+            network.name(target)
+        );
+        return Err(file.place().error(cause, "add a row for that pair, or take it out of the traffic"));
+    }
+    Ok(Routing::Among(candidates, policy))
+}
+
+fn metric(settings: &mut Settings<'_>, topology: &Topology) -> Result<Metric> {
+    match settings.text("routing.metric", "hops") {
+        "length" if topology.network.has_lengths() => Ok(Metric::Length),
+        "length" => Err(settings.error(
+            "routing.metric",
+            format!("routing by length needs the length of every link, which {} lacks", topology.key.0.place()),
+            "fill a column length_km, or set routing.metric = \"hops\"",
+        )),
+        _ => Ok(Metric::Hops),
+    }
+}

@@ -1,0 +1,83 @@
+//! Builds the schedule of a run from `[run]` and `[output]`.
+
+use super::settings::Settings;
+use crate::engine::{End, Schedule, round_to_digits};
+use crate::error::Result;
+use crate::traffic::{Poisson, Trace, Traffic};
+
+const DEFAULT_SAMPLES: f64 = 100.0;
+/// Beyond this many requests, the clock no longer resolves the gaps between them.
+const MAX_REQUESTS: f64 = 1e13;
+const MAX_TIMER_EVENTS: f64 = 1e8;
+
+pub fn schedule(settings: &mut Settings<'_>, traffic: &Traffic, warnings: &mut Vec<String>) -> Result<Schedule> {
+    settings.keep_one_of("run.duration", "run.requests")?;
+    let (warmup, end, span) = match traffic {
+        Traffic::Poisson(poisson) => of_poisson(settings, poisson)?,
+        Traffic::Trace(trace) => of_trace(settings, trace, warnings)?,
+    };
+    let sample_interval = match span > 0.0 {
+        true => settings.number("output.sample_interval", round_to_digits(span / DEFAULT_SAMPLES, 2)),
+        false => f64::INFINITY,
+    };
+    limit_events(settings, "output.sample_interval", span / sample_interval)?;
+    Ok(Schedule { warmup, end, span, sample_interval, memory: traffic.memory() })
+}
+
+/// Refuses an interval so short that the run would never end.
+pub fn limit_events(settings: &Settings<'_>, key: &str, events: f64) -> Result<()> {
+    if events > MAX_TIMER_EVENTS {
+        let cause = format!("{key} gives {events:.1e} events a run, and the limit is {MAX_TIMER_EVENTS:e}");
+        return Err(settings.error(key, cause, format!("raise {key}, or shorten the run")));
+    }
+    Ok(())
+}
+
+/// Rounds as the timers do, so that one due at the end still fires.
+fn end_after(settings: &Settings<'_>, warmup: f64, duration: f64) -> Result<End> {
+    let end = round_to_digits(warmup + duration, 15);
+    if !end.is_finite() || duration < 1e-9 * warmup {
+        let cause = format!("the clock cannot measure a run.duration of {duration:e} after a warm-up of {warmup:e}");
+        return Err(settings.error("run.duration", cause, "bring run.duration and run.warmup into a realistic range"));
+    }
+    Ok(End::Time(end))
+}
+
+fn of_poisson(settings: &mut Settings<'_>, poisson: &Poisson) -> Result<(f64, End, f64)> {
+    let holding_times = |count: f64| round_to_digits(count * poisson.holding.mean(), 15);
+    let warmup = settings.number("run.warmup", holding_times(5.0));
+    let (end, span) = match settings.optional_whole("run.requests") {
+        Some(count) => (End::Requests(count), count as f64 / poisson.rate),
+        None => {
+            let duration = settings.number("run.duration", holding_times(10.0));
+            (end_after(settings, warmup, duration)?, duration)
+        }
+    };
+    let requests = (warmup + span) * poisson.rate;
+    if requests > MAX_REQUESTS {
+        let cause = format!("a run would have {requests:.1e} requests, and the limit is {MAX_REQUESTS:e}");
+        return Err(settings.error(
+            "traffic.erlangs",
+            cause,
+            "lower traffic.erlangs, run.warmup, run.duration or run.requests",
+        ));
+    }
+    Ok((warmup, end, span))
+}
+
+fn of_trace(settings: &mut Settings<'_>, trace: &Trace, warnings: &mut Vec<String>) -> Result<(f64, End, f64)> {
+    let (warmup, last) = (settings.number("run.warmup", 0.0), trace.last_arrival);
+    if warmup > last {
+        let cause = format!("run.warmup is {warmup}, but the trace's last request arrives at {last}");
+        return Err(settings.error("run.warmup", cause, "shorten the warm-up"));
+    }
+    let (end, span) = match (settings.optional_number("run.duration"), settings.optional_whole("run.requests")) {
+        (Some(duration), _) => (end_after(settings, warmup, duration)?, duration),
+        (None, Some(count)) => (End::Requests(count), trace.last_arrival_of(warmup, count)? - warmup),
+        (None, None) => (End::Time(last), last - warmup),
+    };
+    if warmup + span < last * (1.0 - 1e-12) {
+        warnings.push(format!("the run ends at time {}, before the trace does; without run.duration and run.requests it is replayed whole", warmup + span));
+    }
+    Ok((warmup, end, span))
+}

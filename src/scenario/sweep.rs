@@ -1,0 +1,168 @@
+//! Expands a scenario into its sweep points, and checks that every given key takes effect.
+
+use std::collections::{BTreeMap, HashSet};
+
+use toml::{Table, Value};
+
+use super::inputs::Inputs;
+use super::settings::Settings;
+use super::{Scenario, Setup, keys};
+use crate::error::{Error, Result};
+use crate::formats::Source;
+
+const MAX_POINTS: usize = 100_000;
+const MAX_RUNS: u64 = 1_000_000;
+
+pub struct Point {
+    /// The value of each swept key.
+    pub values: Vec<Value>,
+    /// The point that differs only in having the sweep's first optimizer.
+    pub baseline: Option<usize>,
+    pub setup: Setup,
+}
+
+pub struct Sweep {
+    /// The swept keys; the last varies fastest.
+    pub keys: Vec<String>,
+    pub points: Vec<Point>,
+    /// A scenario that gives the same runs, with the defaults written out.
+    pub resolved: Table,
+    /// Every input, by its name in the scenario.
+    pub sources: BTreeMap<String, Source>,
+    pub warnings: Vec<String>,
+}
+
+impl Sweep {
+    pub fn of(scenario: &Scenario) -> Result<Self> {
+        let assignments = &scenario.assignments;
+        let mut swept: Vec<usize> =
+            (0..assignments.len()).filter(|&index| assignments[index].column.is_some()).collect();
+        swept.sort_by_key(|&index| assignments[index].column);
+        let point_count =
+            swept.iter().fold(1, |count: usize, &index| count.saturating_mul(assignments[index].values.len()));
+        if point_count > MAX_POINTS {
+            return Err(scenario
+                .place
+                .error(format!("the sweep has more than {MAX_POINTS} points"), "sweep fewer values"));
+        }
+
+        let (mut inputs, mut review) = (Inputs::default(), Review::default());
+        let (mut points, mut sources, mut runs) = (Vec::new(), BTreeMap::new(), 0);
+        for point in 0..point_count {
+            let (mut choices, mut stride, mut baseline) = (vec![0; assignments.len()], point_count, None);
+            for &index in &swept {
+                stride /= assignments[index].values.len();
+                choices[index] = point / stride % assignments[index].values.len();
+                if assignments[index].key == "defrag.optimizer" && choices[index] > 0 {
+                    baseline = Some(point - choices[index] * stride);
+                }
+            }
+            let mut settings = Settings::new(scenario, &choices);
+            let setup = Setup::build(&mut settings, &mut inputs)?;
+            runs = setup.replications.saturating_add(runs);
+            if runs > MAX_RUNS {
+                let cause = format!("the study has more than {MAX_RUNS} runs");
+                return Err(settings.error(
+                    "replications",
+                    cause,
+                    "use fewer replications or sweep values, and longer runs",
+                ));
+            }
+            review.add(&settings);
+            sources.extend(settings.sources.into_iter().map(|(name, source)| (name.to_owned(), source)));
+            let values = swept.iter().map(|&index| assignments[index].values[choices[index]].clone()).collect();
+            points.push(Point { values, baseline, setup });
+        }
+
+        let keys: Vec<String> = swept.iter().map(|&index| assignments[index].key.clone()).collect();
+        let mut resolved = review.common_settings(&keys);
+        if !keys.is_empty() {
+            let lists = swept
+                .iter()
+                .map(|&index| (assignments[index].key.clone(), Value::Array(assignments[index].values.clone())));
+            resolved.insert("sweep".to_owned(), Value::Table(lists.collect()));
+        }
+        let mut warnings = inputs.warnings;
+        warnings.extend(review.idle_keys()?);
+        let mut seen = HashSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
+        Ok(Self { keys, points, resolved, sources, warnings })
+    }
+}
+
+/// What to say about a given key that no point reads.
+enum Idle {
+    Warning(String),
+    Error(Error),
+}
+
+/// What all points together did with the keys.
+#[derive(Default)]
+struct Review {
+    /// By origin and key: `None` once some point has read it.
+    idle: BTreeMap<((usize, usize), &'static str), Option<Idle>>,
+    /// `None` for a key whose value differs between the points that read it.
+    common: BTreeMap<&'static str, Option<Value>>,
+}
+
+impl Review {
+    fn add(&mut self, settings: &Settings<'_>) {
+        for (&key, value) in &settings.resolved {
+            let common = self.common.entry(key).or_insert_with(|| Some(value.clone()));
+            common.take_if(|common| common != value);
+        }
+        for (&key, given) in &settings.given {
+            if settings.resolved.contains_key(key) {
+                self.idle.insert((given.origin, key), None);
+            } else {
+                self.idle.entry((given.origin, key)).or_insert_with(|| complaint(settings, key));
+            }
+        }
+    }
+
+    fn idle_keys(self) -> Result<Vec<String>> {
+        let warning = |idle| match idle {
+            Idle::Warning(text) => Ok(text),
+            Idle::Error(error) => Err(error),
+        };
+        self.idle.into_values().flatten().map(warning).collect()
+    }
+
+    fn common_settings(&self, swept: &[String]) -> Table {
+        let mut root = Table::new();
+        for (key, _) in keys::KEYS.iter().filter(|(key, _)| swept.iter().all(|swept| !keys::covers(swept, key))) {
+            if let Some(Some(value)) = self.common.get(key) {
+                insert_dotted(&mut root, key, value.clone());
+            }
+        }
+        root
+    }
+}
+
+fn complaint(settings: &Settings<'_>, key: &'static str) -> Option<Idle> {
+    let assignment = settings.given[key].assignment;
+    let Some(&selector) = settings.ruled_out.get(key) else {
+        // A file may hold the settings of every trigger and policy, ready to switch between them.
+        let deliberate = assignment.is_override || assignment.column.is_some();
+        return deliberate
+            .then(|| Idle::Warning(format!("{}: {key} has no effect with the other settings", assignment.place)));
+    };
+    let cause =
+        format!("{key} does not apply with {selector} = {} and the other keys given", settings.resolved[selector]);
+    let switched = settings.given.get(selector).is_some_and(|given| given.assignment.is_override);
+    Some(match switched && !assignment.is_override {
+        true => Idle::Warning(format!("{}: {cause}", assignment.place)),
+        false => Idle::Error(assignment.place.error(cause, format!("remove it, or change {selector}"))),
+    })
+}
+
+fn insert_dotted(table: &mut Table, key: &str, value: Value) {
+    match key.split_once('.') {
+        None => drop(table.insert(key.to_owned(), value)),
+        Some((name, rest)) => {
+            if let Value::Table(inner) = table.entry(name).or_insert_with(|| Table::new().into()) {
+                insert_dotted(inner, rest, value);
+            }
+        }
+    }
+}

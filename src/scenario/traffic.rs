@@ -1,0 +1,133 @@
+//! Builds the traffic from `[traffic]`.
+
+use std::sync::Arc;
+
+use super::inputs::{Inputs, MatrixKey};
+use super::network::Topology;
+use super::settings::Settings;
+use crate::error::Result;
+use crate::formats::{built_in, demands};
+use crate::network::Amount;
+use crate::traffic::{Bandwidth, Holding, Matrix, Poisson, Trace, Traffic};
+
+pub fn traffic(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Traffic> {
+    settings.rule_out(&["traffic.trace", "traffic.trace_run", "traffic.load_factor"], "traffic.process");
+    match settings.text("traffic.process", if settings.has("traffic.trace") { "trace" } else { "poisson" }) {
+        "trace" => trace(settings, inputs, topology).map(Traffic::Trace),
+        _ => poisson(settings, inputs, topology).map(Traffic::Poisson),
+    }
+}
+
+fn trace(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Arc<Trace>> {
+    let source = settings.source("traffic.trace", &[], &[])?.ok_or_else(|| {
+        settings.error("traffic.process", "traffic.trace is missing", "add trace = \"requests.csv\" under [traffic]")
+    })?;
+    // A trace cannot be scaled, but a factor of 1 asks for nothing.
+    if settings.given.get("traffic.load_factor").and_then(|given| super::keys::number(given.value)) == Some(1.0) {
+        settings.optional_number("traffic.load_factor");
+    }
+    let run = settings.optional_whole("traffic.trace_run");
+    let key = (topology.key.clone(), source.clone(), run);
+    inputs.traces.get_or_build(key, || Trace::check(source, topology.network.clone(), run))
+}
+
+fn poisson(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Poisson> {
+    let erlangs = settings.optional_number("traffic.erlangs").ok_or_else(|| {
+        let remedy = "add the load offered to the whole network, such as erlangs = 100, under [traffic]";
+        settings.error("traffic.erlangs", "traffic.erlangs is missing", remedy)
+    })?;
+    let holding = holding(settings)?;
+    let rate = erlangs * settings.number("traffic.load_factor", 1.0) / holding.mean();
+    if !rate.is_normal() {
+        let cause = format!("erlangs × load_factor / mean holding time gives the arrival rate {rate:e}");
+        return Err(settings.error("traffic.erlangs", cause, "bring these values into a realistic range"));
+    }
+    Ok(Poisson { rate, matrix: matrix(settings, inputs, topology)?, holding, bandwidth: bandwidth(settings)? })
+}
+
+fn matrix(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Arc<Matrix>> {
+    let network = &topology.network;
+    let key = match settings.text("traffic.matrix", "uniform") {
+        "uniform" => MatrixKey::Uniform,
+        "gravity" => MatrixKey::Gravity,
+        _ => settings
+            .source("traffic.matrix", built_in::MATRICES, &["uniform", "gravity"])?
+            .map_or(MatrixKey::Uniform, MatrixKey::File),
+    };
+    inputs.matrices.get_or_build((topology.key.clone(), key.clone()), || {
+        let matrix = match &key {
+            MatrixKey::Uniform => Matrix::uniform(network),
+            MatrixKey::Gravity => Matrix::gravity(network),
+            MatrixKey::File(source) => Matrix::new(demands::read(source, network)?),
+        };
+        let matrix =
+            matrix.ok_or_else(|| settings.error("traffic.matrix", "no node pair has traffic", "check the matrix"))?;
+        let (served, all) = (matrix.pairs().len(), network.node_count() * (network.node_count() - 1));
+        if served < all && !matches!(key, MatrixKey::File(_)) {
+            let file = topology.key.0.place();
+            inputs
+                .warnings
+                .push(format!("{file}: paths join only {served} of {all} node pairs; all traffic goes to those"));
+        }
+        Ok(matrix)
+    })
+}
+
+fn holding(settings: &mut Settings<'_>) -> Result<Holding> {
+    const DISTRIBUTION: &str = "traffic.holding.distribution";
+    const CV: &str = "traffic.holding.cv";
+    const SHAPE: &str = "traffic.holding.shape";
+    settings.rule_out(&[CV, SHAPE], DISTRIBUTION);
+    let mean = settings.number("traffic.holding.mean", 1.0);
+    let holding = match settings.text(DISTRIBUTION, "exponential") {
+        "deterministic" => Some(Holding::deterministic(mean)),
+        "lognormal" => Holding::lognormal(mean, settings.number(CV, 1.0)),
+        "pareto" if settings.has(CV) && !settings.has(SHAPE) => {
+            Holding::pareto(mean, Holding::pareto_shape(settings.number(CV, 1.0)))
+        }
+        "pareto" => Holding::pareto(mean, settings.number(SHAPE, 2.5)),
+        _ => Some(Holding::exponential(mean)),
+    };
+    holding.ok_or_else(|| {
+        settings.error(DISTRIBUTION, "no such holding distribution exists", "choose a less extreme cv or shape")
+    })
+}
+
+fn bandwidth(settings: &mut Settings<'_>) -> Result<Bandwidth> {
+    const DISTRIBUTION: &str = "traffic.bandwidth.distribution";
+    const VALUE: &str = "traffic.bandwidth.value";
+    const MEAN: &str = "traffic.bandwidth.mean";
+    const CV: &str = "traffic.bandwidth.cv";
+    const VALUES: &str = "traffic.bandwidth.values";
+    const WEIGHTS: &str = "traffic.bandwidth.weights";
+    settings.rule_out(&[VALUE, MEAN, CV, VALUES, WEIGHTS], DISTRIBUTION);
+    let extreme = |settings: &Settings<'_>| {
+        settings.error(DISTRIBUTION, "no such bandwidth distribution exists", "choose less extreme values")
+    };
+    match settings.text(DISTRIBUTION, "constant") {
+        "weibull" => {
+            Bandwidth::weibull(settings.number(MEAN, 10.0), settings.number(CV, 0.3)).ok_or_else(|| extreme(settings))
+        }
+        "choice" => {
+            let values = settings.numbers(VALUES).ok_or_else(|| {
+                settings.error(
+                    DISTRIBUTION,
+                    format!("{VALUES} is missing"),
+                    "list the sizes, such as values = [1, 4, 8]",
+                )
+            })?;
+            let weights = settings.numbers(WEIGHTS).unwrap_or_else(|| vec![1.0; values.len()]);
+            if weights.len() != values.len() {
+                let cause = format!("{WEIGHTS} has {} entries for {} values", weights.len(), values.len());
+                return Err(settings.error(WEIGHTS, cause, "give one weight for each value"));
+            }
+            Bandwidth::choice(values.into_iter().filter_map(Amount::new).collect(), &weights)
+                .ok_or_else(|| settings.error(WEIGHTS, format!("{WEIGHTS} are all 0"), "make at least one positive"))
+        }
+        // With `mean` as the value, a sweep over distributions keeps the offered bandwidth.
+        _ => {
+            let key = if settings.has(MEAN) && !settings.has(VALUE) { MEAN } else { VALUE };
+            Amount::new(settings.number(key, 1.0)).map(Bandwidth::Constant).ok_or_else(|| extreme(settings))
+        }
+    }
+}

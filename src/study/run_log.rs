@@ -1,0 +1,151 @@
+//! Turns what one run reports into CSV rows.
+
+use std::fmt::{Display, Write};
+use std::time::Duration;
+
+use tempfile::SpooledTempFile;
+
+use super::folder::Folder;
+use super::tables::{RunTable, number_cell, value_cell};
+use super::{Progress, Run};
+use crate::engine::{DefragRecord, Log, Measurement, Metric, RequestRecord, Sample};
+use crate::error::{Error, Result};
+use crate::formats::cell::guard;
+
+/// The rows of a table go to disk once they outgrow this.
+const BYTES_KEPT_IN_MEMORY: usize = 1 << 18;
+
+pub(super) struct RunLog<'a> {
+    run: Run<'a>,
+    folder: &'a Folder,
+    /// The cells that start every row.
+    prefix: Vec<String>,
+    /// One per [`RunTable`].
+    writers: Vec<csv::Writer<SpooledTempFile>>,
+    cell: String,
+    progress: Progress<'a>,
+    done: f64,
+}
+
+impl<'a> RunLog<'a> {
+    pub fn new(run: Run<'a>, folder: &'a Folder, progress: Progress<'a>) -> Self {
+        let mut prefix = vec![run.number.to_string()];
+        prefix.extend(run.point.values.iter().map(value_cell));
+        prefix.push(run.replication.to_string());
+        let writer = |_| csv::Writer::from_writer(SpooledTempFile::new_in(BYTES_KEPT_IN_MEMORY, folder.staging()));
+        Self {
+            run,
+            folder,
+            prefix,
+            writers: RunTable::ALL.map(writer).into(),
+            cell: String::new(),
+            progress,
+            done: 0.0,
+        }
+    }
+
+    /// Adds the closing rows, and returns the rows of each [`RunTable`].
+    pub fn finish(
+        mut self,
+        measurement: &Measurement,
+        utilizations: &[Option<f64>],
+        wall_time: Duration,
+    ) -> Result<Vec<SpooledTempFile>> {
+        let metrics = Metric::ALL.map(|metric| number_cell(measurement.value(metric)));
+        self.row(RunTable::Runs, &metrics.each_ref().map(|cell| cell as &dyn Display))?;
+        let fabric = &self.run.point.setup.fabric;
+        for (id, link) in fabric.network.links().iter().enumerate() {
+            let [source, target] = [link.source, link.target].map(|node| guard(fabric.network.name(node)));
+            self.row(
+                RunTable::Links,
+                &[&id, &source, &target, &fabric.capacities[id], &number_cell(utilizations[id])],
+            )?;
+        }
+        self.row(RunTable::Timings, &[&"run", &"", &wall_time.as_secs_f64()])?;
+        self.progress(1.0);
+        let rows = self.writers.into_iter().map(csv::Writer::into_inner);
+        rows.map(|rows| rows.map_err(|error| Error::output(self.folder.staging(), error.into_error()))).collect()
+    }
+
+    fn row(&mut self, table: RunTable, cells: &[&dyn Display]) -> Result<()> {
+        debug_assert_eq!(cells.len(), table.columns().len());
+        let writer = &mut self.writers[table as usize];
+        let prefix = self.prefix.iter().map(|cell| cell as &dyn Display);
+        let written = prefix.chain(cells.iter().copied()).try_for_each(|cell| {
+            self.cell.clear();
+            // Writing to a string cannot fail.
+            let _ = write!(self.cell, "{cell}");
+            writer.write_field(&self.cell)
+        });
+        written
+            .and_then(|()| writer.write_record(None::<&[u8]>))
+            .map_err(|error| Error::output(self.folder.staging(), error))
+    }
+}
+
+impl Log for RunLog<'_> {
+    fn request(&mut self, &RequestRecord { request, route, in_warmup }: &RequestRecord<'_>) -> Result<()> {
+        let setup = &self.run.point.setup;
+        if !setup.logs_requests {
+            return Ok(());
+        }
+        let (network, links) = (&setup.fabric.network, route.unwrap_or_default());
+        let [source, target] = [request.ends.0, request.ends.1].map(|node| guard(network.name(node)));
+        let link_numbers = links.iter().map(ToString::to_string).collect::<Vec<_>>().join(">");
+        let (accepted, nodes, channel) = (route.is_some(), network.route_text(links), "");
+        self.row(
+            RunTable::Requests,
+            &[
+                &request.arrival,
+                &request.holding,
+                &source,
+                &target,
+                &request.bandwidth,
+                &accepted,
+                &guard(&nodes),
+                &channel,
+                &link_numbers,
+                &in_warmup,
+            ],
+        )
+    }
+
+    fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()> {
+        let DefragRecord { time, trigger, connections, plan, effect, wall_time } = *record;
+        let (saving, gap) = (number_cell(effect.saving()), number_cell(effect.gap(plan.lower_bound)));
+        self.row(
+            RunTable::Defrags,
+            &[
+                &time,
+                &trigger.name(),
+                &connections,
+                &effect.before,
+                &effect.after,
+                &plan.lower_bound,
+                &saving,
+                &gap,
+                &plan.steps.len(),
+                &plan.status.name(),
+            ],
+        )?;
+        self.row(RunTable::Timings, &[&"optimizer", &time, &wall_time.as_secs_f64()])
+    }
+
+    fn sample(&mut self, &Sample { time, usage, offered, blocked }: &Sample) -> Result<()> {
+        let share = |part: f64, whole: f64| number_cell((whole > 0.0).then(|| part / whole));
+        let blocking = share(blocked as f64, offered as f64);
+        let on_shortest_path = share(usage.on_shortest_path as f64, usage.connections as f64);
+        self.row(
+            RunTable::Timeseries,
+            &[&time, &usage.connections, &usage.bandwidth, &offered, &blocked, &blocking, &on_shortest_path],
+        )
+    }
+
+    fn progress(&mut self, done: f64) {
+        let done = done.min(1.0);
+        if done > self.done {
+            (self.progress)(done - self.done);
+            self.done = done;
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! A trace that has been checked from end to end, so that no run meets a bad row.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::formats::Source;
+use crate::formats::trace::TraceReader;
+use crate::network::{Network, NodeId};
+
+#[derive(Debug)]
+pub struct Trace {
+    source: Source,
+    network: Arc<Network>,
+    run: Option<u64>,
+    pub last_arrival: f64,
+    pub mean_holding: f64,
+    pub pairs: Vec<(NodeId, NodeId)>,
+}
+
+impl Trace {
+    pub fn check(source: Source, network: Arc<Network>, run: Option<u64>) -> Result<Self> {
+        let (mut count, mut last_arrival, mut total_holding, mut pairs) = (0u64, 0.0, 0.0, BTreeSet::new());
+        let mut reader = TraceReader::open(&source, &network, run)?;
+        while let Some(request) = reader.next_request()? {
+            count += 1;
+            last_arrival = request.arrival;
+            total_holding += request.holding;
+            pairs.insert(request.ends);
+        }
+        if count == 0 {
+            return Err(match run {
+                Some(run) => {
+                    source.place().error(format!("the trace has no request of run {run}"), "correct traffic.trace_run")
+                }
+                None => source.place().error("the trace has no request", "add a row for each request"),
+            });
+        }
+        let (mean_holding, pairs) = (total_holding / count as f64, pairs.into_iter().collect());
+        Ok(Self { source, network, run, last_arrival, mean_holding, pairs })
+    }
+
+    /// When the last of the first `count` requests from `start` on arrives.
+    pub fn last_arrival_of(&self, start: f64, mut count: u64) -> Result<f64> {
+        let (mut reader, mut last) = (self.reader()?, start);
+        while count > 0
+            && let Some(request) = reader.next_request()?
+        {
+            if request.arrival >= start {
+                (count, last) = (count - 1, request.arrival);
+            }
+        }
+        Ok(last)
+    }
+
+    pub(super) fn reader(&self) -> Result<TraceReader<'_>> {
+        TraceReader::open(&self.source, &self.network, self.run)
+    }
+}

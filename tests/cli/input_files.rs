@@ -1,0 +1,76 @@
+//! Files as people save them, and names as people choose them.
+
+use crate::support::{Lab, column};
+
+#[test]
+fn encodings_and_line_ends_do_not_change_the_result() {
+    let lab = Lab::with_trace(&["Köln,b,1,1"], &["0,1,Köln,b,1"]);
+    let clean = lab.read("net.csv");
+    let utf16: Vec<u8> = "\u{feff}".encode_utf16().chain(clean.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    let untidy = "\n Target ,SOURCE,Capacity,\n,,,\n\"b\", Köln ,1.0,";
+    for variant in [utf16, format!("\u{feff}{clean}").into(), clean.replace('\n', "\r").into(), untidy.into()] {
+        lab.write("net.csv", variant);
+        assert_eq!(lab.run("", "requests")[0].text("route"), "Köln>b");
+        assert_eq!(column(&lab.rows("out/links.csv"), "capacity"), ["1", "1"]);
+    }
+}
+
+#[test]
+fn names_stay_text_and_replay() {
+    let lab = Lab::with_trace(&["=1+1,\"x, \"\"y\"\"\",1,1"], &["0,1,=1+1,\"x, \"\"y\"\"\",1"]);
+    for _ in 0..2 {
+        let request = &lab.run("", "requests")[0];
+        assert_eq!(
+            ["source", "target", "route"].map(|name| request.text(name)),
+            ["'=1+1", "x, \"y\"", "'=1+1>x, \"y\""]
+        );
+        assert_eq!(lab.rows("out/links.csv")[0].text("source"), "'=1+1");
+        lab.write("trace.csv", lab.read("out/requests.csv"));
+    }
+}
+
+#[test]
+fn paths_start_at_the_scenario() {
+    let lab = Lab::with_one_link(5, 5.0);
+    lab.write("study/s.toml", lab.read("s.toml"));
+    lab.write("study/net.csv", "source,target\nx,y\n");
+    lab.call("run study/s.toml").expect(0, &[]);
+    assert_eq!(lab.rows("out/s/links.csv")[0].text("source"), "x");
+}
+
+#[test]
+fn doubtful_topologies_run_with_a_warning() {
+    let lab = Lab::with_one_link(5, 5.0);
+    lab.write("net.csv", "source,target,bandwidth\na,b,1\nb,a,1\nc,d,1\nd,c,1\nd,d,1\n");
+    let warnings =
+        ["ignoring `bandwidth`", "line 6: dropping", "both directions", "only 4 of 12", "each link gets 100"];
+    lab.try_run("network={topology='net.csv'}").expect(0, &warnings);
+    assert_eq!(lab.rows("out/runs.csv")[0].text("blocked"), "0");
+    lab.write("net.csv", "source,target\nNew York,b\nb,newyork\n");
+    lab.try_run("").expect(0, &["`New York` and `newyork` are different nodes"]);
+}
+
+#[test]
+fn built_in_networks_have_their_published_sizes() {
+    let lab = Lab::new();
+    lab.write("s.toml", "traffic.erlangs = 1");
+    let sizes = [
+        ("nsfnet", 14, 42),
+        ("cost239", 11, 52),
+        ("usnet", 24, 86),
+        ("germany50", 50, 176),
+        ("conus60", 60, 158),
+        ("net1", 4, 8),
+        ("net2", 4, 10),
+        ("mesh32", 32, 250),
+        ("sparse55", 55, 144),
+        ("core9", 9, 24),
+    ];
+    for (name, node_count, link_count) in sizes {
+        let links = lab.run(&format!("network.topology={name}"), "links");
+        let nodes: std::collections::HashSet<_> = column(&links, "source").into_iter().collect();
+        assert_eq!((nodes.len(), links.len()), (node_count, link_count), "{name}");
+    }
+    let runs = lab.run("network.topology=mesh32 traffic.erlangs=100 traffic.matrix=[gravity,mesh32-matrix]", "runs");
+    assert_eq!(runs[0].text("mean_bandwidth"), runs[1].text("mean_bandwidth"));
+}

@@ -1,0 +1,14 @@
+//! Tests of the `defragsim` command, one module per behaviour.
+
+mod bad_input;
+mod commands;
+mod folders;
+mod input_files;
+mod intervals;
+mod paper;
+mod reproducibility;
+mod routing;
+mod support;
+mod sweeps;
+mod theory;
+mod triggers;

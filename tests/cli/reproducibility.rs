@@ -1,0 +1,75 @@
+//! The same scenario gives the same bytes, and every policy meets the same traffic.
+
+use crate::support::{Lab, Row, column};
+
+fn starter() -> Lab {
+    let lab = Lab::new();
+    lab.write("s.toml", lab.call("init").stdout);
+    lab
+}
+
+#[test]
+fn bytes_do_not_depend_on_jobs() {
+    let lab = starter();
+    for jobs in [1, 2, 7] {
+        let overrides = "--set replications=3 --set run.duration=20 --set output.requests=true";
+        lab.call(&format!("run s.toml {overrides} --jobs {jobs} --out j{jobs}")).expect(0, &[]);
+    }
+    for file in
+        ["runs.csv", "summary.csv", "defrags.csv", "timeseries.csv", "links.csv", "requests.csv", "manifest.json"]
+    {
+        let [one, two, seven] = [1, 2, 7].map(|jobs| lab.read(&format!("j{jobs}/{file}")));
+        assert!(one.lines().count() > 5 && one == two && one == seven, "{file} differs");
+    }
+}
+
+#[test]
+fn sweep_points_share_their_traffic_and_replications_do_not() {
+    let lab = starter();
+    let requests = lab.run(
+        "replications=2 run.warmup=0 run.requests=1500 traffic.load_factor=[1,2] output.requests=true",
+        "requests",
+    );
+    let runs: Vec<&[Row]> = requests.chunks(1500).collect();
+    assert_eq!(runs.len(), 8);
+    for name in ["holding", "source", "target", "bandwidth"] {
+        assert_eq!(column(runs[0], name), column(runs[2], name));
+        assert_eq!(column(runs[0], name), column(runs[6], name));
+        assert_ne!(column(runs[0], name), column(runs[1], name));
+    }
+    assert_ne!(column(runs[0], "accepted"), column(runs[2], "accepted"));
+    assert_eq!(runs[0][1499].number("arrival"), 2.0 * runs[4][1499].number("arrival"));
+}
+
+#[test]
+fn replaying_requests_gives_the_same_decisions() {
+    let lab = starter();
+    for trigger in ["periodic", "gos", "on-block"] {
+        let common = format!(
+            "traffic.load_factor=1 defrag.optimizer=greedy defrag.trigger={trigger} defrag.window=50 run.duration=10 output.requests=true"
+        );
+        let mut original = lab.run(&format!("{common} replications=2"), "requests");
+        original.retain(|request| request.text("run") == "1");
+        let original_run = lab.rows("out/runs.csv").remove(1);
+        assert!(original_run.number("blocked") > 0.0 && original_run.number("reroutings") > 0.0);
+        lab.write("recorded.csv", lab.read("out/requests.csv"));
+
+        let replay = format!("{common} replications=1 traffic.process=trace traffic.trace=recorded.csv");
+        lab.try_run(&replay).expect(2, &["several runs", "traffic.trace_run"]);
+        let replayed = lab.run(&format!("{replay} traffic.trace_run=1"), "requests");
+        for name in ["arrival", "holding", "bandwidth", "accepted", "route", "links"] {
+            assert_eq!(column(&original, name), column(&replayed, name));
+        }
+        assert_eq!(original_run.text("mean_bandwidth"), lab.rows("out/runs.csv")[0].text("mean_bandwidth"));
+    }
+}
+
+#[test]
+fn the_output_of_check_is_a_scenario_with_the_same_results() {
+    let lab = starter();
+    let overrides = "--set replications=2 --set traffic.holding.mean=[1,2] --set routing.policy=[k-shortest,shortest-available] --set run={duration=3}";
+    lab.write("resolved.toml", lab.call(&format!("check s.toml {overrides}")).expect(0, &[]).stdout);
+    lab.call(&format!("run s.toml {overrides} --out given")).expect(0, &[]);
+    lab.call("run resolved.toml --out resolved").expect(0, &[]);
+    assert_eq!(lab.read("given/runs.csv"), lab.read("resolved/runs.csv"));
+}
