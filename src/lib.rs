@@ -33,6 +33,7 @@ mod formats;
 mod network;
 mod plan;
 mod scenario;
+mod solver;
 mod stats;
 mod study;
 mod traffic;

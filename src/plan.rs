@@ -1,20 +1,21 @@
 //! Rerouting plans, and the optimizers that make them, for every model of live connections.
 
-use serde::{Deserialize, Serialize};
+use std::time::Duration;
+
+use serde::Serialize;
 
 use crate::error::Result;
 use crate::network::{Amount, NodeId, Route};
 
 /// One make-before-break move.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Step {
     /// An index into the state's connections.
     pub connection: usize,
     pub route: Route,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     /// Proved best within the budget.
     Optimal,
@@ -36,24 +37,75 @@ pub struct Plan {
     /// No plan within the budget ends with less bandwidth.
     pub lower_bound: Amount,
     pub status: Status,
+    pub details: Details,
 }
 
 impl Plan {
     pub fn new(steps: Vec<Step>, lower_bound: Amount, status: Status) -> Self {
-        Self { steps, lower_bound, status }
+        Self { steps, lower_bound, status, details: Details::default() }
     }
+}
+
+/// What some optimizers tell about their work.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Details {
+    /// The reroutings in the last master problem of a column generation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub columns: Option<usize>,
+    /// How often its master problem was solved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub iterations: Option<usize>,
+    /// Its linear relaxation, if that was solved to the end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lp_value: Option<f64>,
+    /// The relative distance of the plan from `lp_value`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub epsilon: Option<f64>,
+    /// The least spare capacity of any link after the plan, where that is the objective.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_spare: Option<f64>,
+    /// Why the method stopped short of its end, if it did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<&'static str>,
 }
 
 /// What a plan may do.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     pub max_reroutings: usize,
+    pub max_moves_per_connection: usize,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { max_reroutings: usize::MAX }
+        Self { max_reroutings: usize::MAX, max_moves_per_connection: 1 }
     }
+}
+
+/// How long an optimizer may search.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    /// Scales the counted work, so that results do not depend on the machine.
+    pub level: u64,
+    pub time_limit: Option<Duration>,
+}
+
+impl Effort {
+    pub const DEFAULT_LEVEL: u32 = 25;
+}
+
+impl Default for Effort {
+    fn default() -> Self {
+        Self { level: Self::DEFAULT_LEVEL.into(), time_limit: None }
+    }
+}
+
+/// How a plan came about.
+pub struct Provenance<'a> {
+    pub optimizer: &'a str,
+    pub budget: &'a Budget,
+    /// Equal for commands that write the same plan.
+    pub fingerprint: Option<&'a str>,
 }
 
 /// A request that would be blocked unless a plan makes room for it.

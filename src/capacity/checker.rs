@@ -8,12 +8,7 @@ pub fn check(state: &State, steps: &[Step], budget: &Budget) -> Result<Effect, V
     let network = state.network();
     let mut routes: Vec<&[LinkId]> = state.connections.iter().map(|connection| &connection.route[..]).collect();
     let mut moves = vec![0; routes.len()];
-    let mut loads = vec![Amount::ZERO; network.links().len()];
-    for connection in &state.connections {
-        for link in occupied(state, &connection.route) {
-            loads[link] += connection.bandwidth;
-        }
-    }
+    let mut loads = initial_loads(state);
     let bandwidth =
         |routes: &[&[LinkId]]| state.connections.iter().zip(routes).map(|(c, r)| c.bandwidth * r.len()).sum();
     let before = bandwidth(&routes);
@@ -28,8 +23,12 @@ pub fn check(state: &State, steps: &[Step], budget: &Budget) -> Result<Effect, V
             return Err(violation(format!("the plan exceeds the limit of {} reroutings", budget.max_reroutings)));
         }
         moves[step.connection] += 1;
-        if moves[step.connection] > 1 {
-            return Err(violation("it has already moved".to_owned()));
+        if connection.pinned {
+            return Err(violation("it is pinned".to_owned()));
+        }
+        if moves[step.connection] > budget.max_moves_per_connection {
+            let (count, limit) = (moves[step.connection], budget.max_moves_per_connection);
+            return Err(violation(format!("this is its move number {count}, and the limit per connection is {limit}")));
         }
         if let Some(fault) = network.route_fault(connection.ends.0, connection.ends.1, &step.route) {
             return Err(violation(format!("the new route is broken: {fault}")));
@@ -39,18 +38,69 @@ pub fn check(state: &State, steps: &[Step], budget: &Budget) -> Result<Effect, V
             loads[link] -= connection.bandwidth;
         }
         for link in occupied(state, &step.route) {
-            let (needed, spare) = (connection.bandwidth, state.fabric.capacities[link] - loads[link]);
-            if needed > spare {
-                let (link, shortfall) = (network.link_text(link), needed - spare);
-                return Err(violation(format!(
-                    "{link} has {spare} spare for a bandwidth of {needed}: a shortfall of {shortfall}"
-                )));
-            }
-            loads[link] += needed;
+            reserve(state, &mut loads, link, connection.bandwidth).map_err(violation)?;
         }
         routes[step.connection] = &step.route;
     }
     Ok(Effect { before, after: bandwidth(&routes) })
+}
+
+/// Checks that the steps of each batch can run at once, which at worst sets up all their new routes
+/// before it releases any old one. `batches` has a number per step, and the steps have passed [`check`].
+pub fn check_batches(state: &State, steps: &[Step], batches: &[usize]) -> Result<(), Violation> {
+    let mut routes: Vec<&[LinkId]> = state.connections.iter().map(|connection| &connection.route[..]).collect();
+    let mut loads = initial_loads(state);
+    let mut open: Vec<&Step> = Vec::new();
+    for (index, step) in steps.iter().enumerate() {
+        let connection = &state.connections[step.connection];
+        let violation = |fault: String| Violation { index, connection: connection.id.clone(), fault };
+        if index > 0 && batches[index] < batches[index - 1] {
+            return Err(violation(format!("batch {} follows batch {}", batches[index], batches[index - 1])));
+        }
+        if index > 0 && batches[index] > batches[index - 1] {
+            for done in open.drain(..) {
+                let old = std::mem::replace(&mut routes[done.connection], &done.route);
+                for link in occupied_only_by(state, old, &done.route) {
+                    loads[link] -= state.connections[done.connection].bandwidth;
+                }
+            }
+        }
+        if open.iter().any(|other| other.connection == step.connection) {
+            return Err(violation(format!("it moves twice in batch {}", batches[index])));
+        }
+        for link in occupied_only_by(state, &step.route, routes[step.connection]) {
+            reserve(state, &mut loads, link, connection.bandwidth).map_err(|fault| {
+                violation(format!("in parallel with the rest of batch {}, {fault}", batches[index]))
+            })?;
+        }
+        open.push(step);
+    }
+    Ok(())
+}
+
+/// The load of every directed link.
+pub fn initial_loads(state: &State) -> Vec<Amount> {
+    let mut loads = vec![Amount::ZERO; state.network().links().len()];
+    for connection in &state.connections {
+        for link in occupied(state, &connection.route) {
+            loads[link] = loads[link].saturating_add(connection.bandwidth);
+        }
+    }
+    loads
+}
+
+fn reserve(state: &State, loads: &mut [Amount], link: LinkId, needed: Amount) -> Result<(), String> {
+    let spare = state.fabric.capacities[link] - loads[link];
+    if needed > spare {
+        let (link, shortfall) = (state.network().link_text(link), needed - spare);
+        return Err(format!("{link} has {spare} spare for a bandwidth of {needed}: a shortfall of {shortfall}"));
+    }
+    loads[link] += needed;
+    Ok(())
+}
+
+fn occupied_only_by(state: &State, route: &[LinkId], other: &[LinkId]) -> impl Iterator<Item = LinkId> {
+    occupied(state, route).filter(move |&link| occupied(state, other).all(|shared| shared != link))
 }
 
 /// The directed links that a connection on `route` loads.
@@ -99,6 +149,15 @@ mod tests {
         let connections: &[(f64, &[LinkId])] = &[(6.0, &[1, 2]), (6.0, &[7])];
         assert!(check(&state(&LINKS, 10.0, false, connections), &[step(0, &[3])], &Budget::default()).is_ok());
         assert!(fault(&state(&LINKS, 10.0, true, connections), &[step(0, &[3])]).contains("shortfall of 2"));
+    }
+
+    #[test]
+    fn a_batch_cannot_use_what_it_frees() {
+        let state = state(&LINKS, 10.0, false, &[(6.0, &[0, 1, 2]), (4.0, &[3]), (2.5, &[3])]);
+        let steps = [step(1, &[1, 2]), step(0, &[0, 3])];
+        assert!(check_batches(&state, &steps, &[0, 1]).is_ok());
+        assert!(check_batches(&state, &steps, &[0, 0]).unwrap_err().fault.ends_with("a shortfall of 2.5"));
+        assert!(check_batches(&state, &steps, &[1, 0]).unwrap_err().fault.contains("follows"));
     }
 
     #[test]

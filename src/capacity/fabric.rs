@@ -45,6 +45,22 @@ impl Fabric {
         self.pools[link]
     }
 
+    /// One link of each pool.
+    pub fn pools(&self) -> impl Iterator<Item = LinkId> {
+        (0..self.pools.len()).filter(|&link| self.pools[link] == link)
+    }
+
+    /// The pools that `route` uses and `other` does not.
+    pub fn pools_beyond(&self, route: &[LinkId], other: &[LinkId]) -> impl Iterator<Item = LinkId> {
+        route.iter().filter(move |&&link| !self.holds(other, link)).map(|&link| self.pools[link])
+    }
+
+    /// How moving from `old` to `new` changes the load of each pool: by 1 or -1.
+    pub fn load_changes(&self, old: &[LinkId], new: &[LinkId]) -> impl Iterator<Item = (LinkId, f64)> {
+        let gained = self.pools_beyond(new, old).map(|pool| (pool, 1.0));
+        gained.chain(self.pools_beyond(old, new).map(|pool| (pool, -1.0)))
+    }
+
     /// The capacity of the pool of `link`.
     pub fn usable_capacity(&self, link: LinkId) -> Amount {
         let reverse = self.network.reverse(link).filter(|_| self.duplex).unwrap_or(link);

@@ -88,7 +88,7 @@ impl<'a> Live<'a> {
     pub fn state(&self) -> State {
         let connections = self.slots_by_age().into_iter().map(|(number, slot)| {
             let Slot { ends, bandwidth, ref route, .. } = self.slots[slot];
-            Connection { id: format!("c{number}"), ends, bandwidth, route: route.clone() }
+            Connection { id: format!("c{number}"), ends, bandwidth, route: route.clone(), pinned: false }
         });
         State { fabric: self.fabric.clone(), connections: connections.collect() }
     }

@@ -1,7 +1,9 @@
 //! The capacity model: connections reserve bandwidth on every link of one route.
 
+pub mod batches;
 pub mod checker;
 mod fabric;
+pub mod files;
 mod live;
 pub mod optimizers;
 mod routing;

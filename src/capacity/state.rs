@@ -12,6 +12,8 @@ pub struct Connection {
     pub ends: (NodeId, NodeId),
     pub bandwidth: Amount,
     pub route: Route,
+    /// No plan may move it.
+    pub pinned: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -49,6 +51,27 @@ impl State {
     /// What moving `connection` to a shortest path of the empty network would save.
     pub fn potential_saving(&self, connection: &Connection) -> Amount {
         let (source, target) = connection.ends;
-        connection.bandwidth * (connection.route.len() - self.network().distance(source, target))
+        let excess_hops =
+            if connection.pinned { 0 } else { connection.route.len() - self.network().distance(source, target) };
+        connection.bandwidth * excess_hops
+    }
+
+    /// The connections that are not pinned, with their indexes.
+    pub fn movable(&self) -> impl Iterator<Item = (usize, &Connection)> {
+        self.connections.iter().enumerate().filter(|(_, connection)| !connection.pinned)
+    }
+
+    /// The mean bandwidth of a connection: the unit in which solvers and searches compute.
+    pub fn unit(&self) -> f64 {
+        self.connections.iter().map(|connection| connection.bandwidth).sum::<Amount>().to_f64()
+            / self.connections.len() as f64
+    }
+
+    pub fn after(&self, steps: &[Step]) -> Self {
+        let mut state = self.clone();
+        for step in steps {
+            state.connections[step.connection].route.clone_from(&step.route);
+        }
+        state
     }
 }

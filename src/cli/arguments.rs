@@ -2,8 +2,13 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
+use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand};
+
+use crate::capacity::optimizers::{Method, Objective};
+use crate::plan::{Budget, Effort};
 
 /// Simulates networks that are defragmented make-before-break, and writes blocking and bandwidth to CSV.
 #[derive(Parser)]
@@ -32,6 +37,12 @@ pub enum Command {
     /// Validate a scenario; print its resolved settings and the number of runs
     #[command(after_help = "Example:\n  defragsim check study.toml --set replications=20")]
     Check(ScenarioArguments),
+    /// Plan the make-before-break defragmentation of a saved state
+    #[command(after_help = "Example:\n  defragsim defrag state.json --max-reroutings 60 --out plan.json")]
+    Defrag(DefragArguments),
+    /// Replay a plan step by step on its state
+    #[command(after_help = "Example:\n  defragsim verify state.json plan.json")]
+    Verify(VerifyArguments),
 }
 
 #[derive(Args)]
@@ -59,6 +70,76 @@ pub struct RunArguments {
     /// Print only warnings and errors
     #[arg(long)]
     pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct StateArguments {
+    /// A state file (JSON)
+    pub state: PathBuf,
+    /// The most moves in all [default: no limit; for verify, the plan's]
+    #[arg(long, value_name = "N")]
+    max_reroutings: Option<usize>,
+    /// The most moves of one connection [default: 1; for klopfenstein, no limit; for verify, the plan's]
+    #[arg(long, value_name = "N")]
+    max_moves_per_connection: Option<NonZeroUsize>,
+    /// A connection that must not move; repeat for more
+    #[arg(long, value_name = "ID")]
+    pub pin: Vec<String>,
+}
+
+impl StateArguments {
+    pub fn budget(&self, default: Budget) -> Budget {
+        Budget {
+            max_reroutings: self.max_reroutings.unwrap_or(default.max_reroutings),
+            max_moves_per_connection: self
+                .max_moves_per_connection
+                .map_or(default.max_moves_per_connection, NonZeroUsize::get),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct DefragArguments {
+    /// The plan file to write (JSON)
+    #[arg(long, value_name = "PLAN")]
+    pub out: PathBuf,
+    /// The method
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = PossibleValuesParser::new(Method::NAMES))]
+    pub optimizer: String,
+    #[command(flatten)]
+    pub state: StateArguments,
+    /// The amount of counted work, from 1
+    #[arg(long, value_name = "N", default_value_t = Effort::DEFAULT_LEVEL.into(), value_parser = clap::value_parser!(u64).range(1..))]
+    pub effort: u64,
+    /// Also stop on the wall clock; the plan then depends on the machine
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub time_limit: Option<Duration>,
+    /// For klopfenstein: 0 minimises bandwidth, inf maximises the least spare capacity [default: 0]
+    #[arg(long, value_name = "0|inf", value_parser = alpha)]
+    pub alpha: Option<Objective>,
+    /// Replace another file at PLAN
+    #[arg(long)]
+    pub force: bool,
+    /// Print only warnings and errors
+    #[arg(long)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct VerifyArguments {
+    #[command(flatten)]
+    pub state: StateArguments,
+    /// A plan file (JSON)
+    pub plan: PathBuf,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("write a finite number of seconds above 0")
+}
+
+fn alpha(text: &str) -> Result<Objective, &'static str> {
+    text.parse().ok().and_then(Objective::of_alpha).ok_or("write 0 or inf")
 }
 
 fn key_and_value(text: &str) -> Result<(String, String), &'static str> {

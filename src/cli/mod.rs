@@ -3,6 +3,7 @@
 mod arguments;
 mod curve;
 mod scenario_commands;
+mod state_commands;
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -29,6 +30,8 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => scenario_commands::run(&arguments),
         Command::Init { example, list } => scenario_commands::init(example.as_deref(), list),
         Command::Check(arguments) => scenario_commands::check(&arguments),
+        Command::Defrag(arguments) => state_commands::defrag(&arguments),
+        Command::Verify(arguments) => state_commands::verify(&arguments),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,9 +1,9 @@
 //! The capacity model as a [`Layer`].
 
 use super::layer::Layer;
-use crate::capacity::{Live, State, checker};
+use crate::capacity::{Live, State, batches, checker, files};
 use crate::network::{LinkId, Usage};
-use crate::plan::{Budget, Effect, Step, Violation, Waiting};
+use crate::plan::{Budget, Effect, Plan, Provenance, Step, Violation, Waiting};
 use crate::traffic::Request;
 
 impl Layer for Live<'_> {
@@ -39,6 +39,14 @@ impl Layer for Live<'_> {
 
     fn check(state: &State, steps: &[Step], budget: &Budget) -> Result<Effect, Violation> {
         checker::check(state, steps, budget)
+    }
+
+    fn batch_count(state: &State, steps: &[Step]) -> usize {
+        batches::count(state, steps)
+    }
+
+    fn files(state: &State, plan: &Plan, effect: Effect, provenance: &Provenance<'_>) -> [String; 2] {
+        [files::state_text(state), files::plan_text(state, plan, effect, provenance)]
     }
 
     fn apply(&mut self, steps: &[Step], now: f64) {

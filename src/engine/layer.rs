@@ -1,7 +1,7 @@
 //! What the engine needs from a network model.
 
 use crate::network::{LinkId, Usage};
-use crate::plan::{Budget, Effect, Step, Violation, Waiting};
+use crate::plan::{Budget, Effect, Plan, Provenance, Step, Violation, Waiting};
 use crate::traffic::Request;
 
 /// The running network of one model. It names each live connection by a slot number.
@@ -19,6 +19,10 @@ pub trait Layer {
     /// A blocked request, as an optimizer sees it.
     fn waiting(&self, request: &Request) -> Waiting<'_>;
     fn check(state: &Self::State, steps: &[Step], budget: &Budget) -> Result<Effect, Violation>;
+    /// Into how many batches of parallel steps a checked plan falls.
+    fn batch_count(state: &Self::State, steps: &[Step]) -> usize;
+    /// The texts of the state file and the plan file.
+    fn files(state: &Self::State, plan: &Plan, effect: Effect, provenance: &Provenance<'_>) -> [String; 2];
     /// Carries out checked steps that refer to the present snapshot.
     fn apply(&mut self, steps: &[Step], now: f64);
 

@@ -21,7 +21,10 @@ pub struct DefragRecord<'a> {
     pub connections: usize,
     pub plan: &'a Plan,
     pub effect: Effect,
+    pub batches: usize,
     pub wall_time: Duration,
+    /// Makes the texts of the state file and the plan file.
+    pub files: &'a dyn Fn() -> [String; 2],
 }
 
 pub struct Sample {

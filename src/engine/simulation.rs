@@ -9,7 +9,7 @@ use super::layer::Layer;
 use super::trigger::GosWindow;
 use super::{DefragRecord, End, Log, Measurement, RequestRecord, Sample, Schedule, Tally, Trigger};
 use crate::error::{Error, Result};
-use crate::plan::{Budget, Optimizer};
+use crate::plan::{Budget, Optimizer, Provenance};
 use crate::traffic::{Request, Requests};
 
 const REQUESTS_PER_PROGRESS_REPORT: u64 = 1 << 16;
@@ -17,6 +17,7 @@ const REQUESTS_PER_PROGRESS_REPORT: u64 = 1 << 16;
 /// When and how a run defragments.
 pub struct Defrag<State> {
     pub trigger: Trigger,
+    pub name: String,
     pub optimizer: Box<dyn Optimizer<State>>,
     pub budget: Budget,
 }
@@ -160,7 +161,7 @@ impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
 
     /// Plans on a snapshot, checks the plan, and only then applies it.
     fn defragment(&mut self, blocked: Option<&Request>) -> Result<()> {
-        let Some(Defrag { trigger, optimizer, budget }) = self.defrag else { return Ok(()) };
+        let Some(Defrag { trigger, name, optimizer, budget }) = self.defrag else { return Ok(()) };
         let (state, started, time) = (self.layer.snapshot(), Instant::now(), self.now);
         let plan = match blocked {
             Some(request) => optimizer.make_room(&state, budget, &self.layer.waiting(request))?,
@@ -173,7 +174,18 @@ impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
         if self.measuring {
             self.batch.count_defrag(plan.steps.len(), effect.saving());
             let connections = self.layer.usage().connections;
-            self.log.defrag(&DefragRecord { time, trigger: *trigger, connections, plan: &plan, effect, wall_time })?;
+            let files = &|| L::files(&state, &plan, effect, &Provenance { optimizer: name, budget, fingerprint: None });
+            let (trigger, batches) = (*trigger, L::batch_count(&state, &plan.steps));
+            self.log.defrag(&DefragRecord {
+                time,
+                trigger,
+                connections,
+                plan: &plan,
+                effect,
+                batches,
+                wall_time,
+                files,
+            })?;
         }
         Ok(())
     }
@@ -254,7 +266,7 @@ mod tests {
         let traffic = Traffic::Poisson(Poisson { rate: 50.0, matrix, holding, bandwidth });
         let schedule = Schedule { warmup: 0.0, end: End::Time(2.0), span: 2.0, sample_interval: 1.0, memory: 1.0 };
         let trigger = Trigger::Periodic { period: 1.0 };
-        let defrag = Defrag { trigger, optimizer: Box::new(Reckless), budget: Budget::default() };
+        let defrag = Defrag { trigger, name: String::new(), optimizer: Box::new(Reckless), budget: Budget::default() };
 
         let live = Live::new(&fabric, &Routing::Adaptive(Metric::Hops));
         let error =

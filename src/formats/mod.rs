@@ -4,6 +4,7 @@ pub mod built_in;
 pub mod cell;
 pub mod demands;
 pub mod edge_list;
+pub mod json;
 pub mod routes;
 mod source;
 mod table;

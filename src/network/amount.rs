@@ -40,6 +40,20 @@ impl Amount {
         self.0 as f64 / UNITS_IN_ONE as f64
     }
 
+    /// The nearest amount to a computed value, which may be 0.
+    pub fn rounded(value: f64) -> Self {
+        Self((value * UNITS_IN_ONE as f64).round() as i64)
+    }
+
+    pub fn saturating_add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+
+    /// The largest amount that divides both.
+    pub fn common_divisor(self, other: Self) -> Self {
+        if other == Self::ZERO { self } else { other.common_divisor(Self(self.0 % other.0)) }
+    }
+
     /// The sum, unless it exceeds about 9.2e12.
     pub fn checked_sum(amounts: impl IntoIterator<Item = Self>) -> Option<Self> {
         amounts.into_iter().try_fold(0, |sum: i64, amount| sum.checked_add(amount.0)).map(Self)

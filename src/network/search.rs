@@ -94,6 +94,11 @@ impl PathSearch {
         }
     }
 
+    /// The cost of reaching `node` in the last tree; infinite if it was not reached.
+    pub fn cost_to(&self, node: NodeId) -> f64 {
+        if self.stamp[node] == self.round { self.cost[node] } else { f64::INFINITY }
+    }
+
     /// The route to `target` that the last search found.
     pub fn route_to(&mut self, network: &Network, target: NodeId) -> Option<&[LinkId]> {
         if self.stamp[target] != self.round {

@@ -2,6 +2,7 @@
 
 use toml::Value;
 
+use crate::capacity::optimizers::{Method, Objective};
 use crate::error::{Error, Place, Result, choose_from, nearest};
 use crate::network::Amount;
 
@@ -20,8 +21,10 @@ pub enum Kind {
     Amount,
     /// A whole number from this one up.
     Whole(u64),
-    /// A whole number, or `"unlimited"`.
-    Limit,
+    /// A whole number from this one up, or `"unlimited"`.
+    Limit(u64),
+    /// Klopfenstein's α.
+    Alpha,
     List(&'static Kind),
 }
 
@@ -54,16 +57,21 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("routing.metric", Kind::Choice(&["hops", "length"])),
     ("routing.k", Kind::Whole(1)),
     ("routing.routes", Kind::Text),
-    ("defrag.optimizer", Kind::Choice(&["none", "greedy"])),
+    ("defrag.optimizer", Kind::Choice(Method::NAMES)),
     ("defrag.trigger", Kind::Choice(&["periodic", "gos", "on-block"])),
     ("defrag.period", Kind::Positive),
     ("defrag.gos_drop", Kind::Share),
     ("defrag.window", Kind::Whole(1)),
-    ("defrag.max_reroutings", Kind::Limit),
+    ("defrag.max_reroutings", Kind::Limit(0)),
+    ("defrag.max_moves_per_connection", Kind::Limit(1)),
+    ("defrag.effort", Kind::Whole(1)),
+    ("defrag.time_limit", Kind::Between(0.001, 1e9)),
+    ("defrag.alpha", Kind::Alpha),
     ("run.warmup", Kind::NonNegative),
     ("run.duration", Kind::Positive),
     ("run.requests", Kind::Whole(1)),
     ("output.requests", Kind::Flag),
+    ("output.snapshots", Kind::Flag),
     ("output.sample_interval", Kind::Positive),
 ];
 
@@ -142,6 +150,11 @@ pub fn whole(value: &Value) -> Option<u64> {
     }
 }
 
+pub fn objective(alpha: &Value) -> Option<Objective> {
+    let number = alpha.as_float().or(number(alpha)).or_else(|| alpha.as_str()?.parse().ok());
+    Objective::of_alpha(number?)
+}
+
 impl Kind {
     fn admits(self, value: &Value) -> bool {
         let number_is = |test: &dyn Fn(f64) -> bool| number(value).is_some_and(test);
@@ -156,7 +169,8 @@ impl Kind {
             Self::Share => number_is(&|x| x > 0.0 && x < 1.0),
             Self::Amount => number_is(&|x| Amount::new(x).is_some()),
             Self::Whole(least) => whole(value).is_some_and(|whole| whole >= least),
-            Self::Limit => whole(value).is_some() || value.as_str() == Some("unlimited"),
+            Self::Limit(least) => Self::Whole(least).admits(value) || value.as_str() == Some("unlimited"),
+            Self::Alpha => objective(value).is_some(),
             Self::List(kind) => {
                 value.as_array().is_some_and(|list| !list.is_empty() && list.iter().all(|v| kind.admits(v)))
             }
@@ -181,7 +195,8 @@ impl Kind {
             Self::Share => "a fraction above 0 and below 1, such as 0.1 for 10%".to_owned(),
             Self::Amount => format!("a number {}", Amount::RANGE),
             Self::Whole(least) => format!("a whole number of {least} or more"),
-            Self::Limit => "a whole number of 0 or more, or \"unlimited\"".to_owned(),
+            Self::Limit(least) => format!("a whole number of {least} or more, or \"unlimited\""),
+            Self::Alpha => "0 or inf".to_owned(),
             Self::List(kind) => format!("a list in which each entry is {}", kind.expectation()),
         }
     }

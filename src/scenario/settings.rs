@@ -143,11 +143,15 @@ impl<'a> Settings<'a> {
         self.read(key).and_then(keys::whole)
     }
 
-    /// A whole number; `usize::MAX` for none or `"unlimited"`.
-    pub fn limit(&mut self, key: &'static str) -> usize {
-        let limit = self.optional_whole(key).and_then(|limit| limit.try_into().ok());
-        self.resolved.entry(key).or_insert_with(|| "unlimited".into());
-        limit.unwrap_or(usize::MAX)
+    /// A whole number, or `usize::MAX` for `"unlimited"`.
+    pub fn limit(&mut self, key: &'static str, default: usize) -> usize {
+        let default = i64::try_from(default).map_or("unlimited".into(), Value::from);
+        keys::whole(&self.value(key, default)).and_then(|limit| limit.try_into().ok()).unwrap_or(usize::MAX)
+    }
+
+    pub fn value(&mut self, key: &'static str, default: Value) -> Value {
+        let given = self.read(key).cloned();
+        self.or_default(key, given, default)
     }
 
     /// The built-in or the file that `key` names; `other_names` are the key's further keywords.

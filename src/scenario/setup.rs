@@ -14,6 +14,9 @@ pub struct Setup {
     pub replications: u64,
     pub fabric: Arc<Fabric>,
     pub logs_requests: bool,
+    pub logs_snapshots: bool,
+    /// Whether the results depend on the machine's speed.
+    pub has_time_limit: bool,
     seed: u64,
     traffic: Traffic,
     routing: Routing,
@@ -42,9 +45,11 @@ impl Setup {
             replications,
             fabric: network::fabric(settings, inputs, &topology)?,
             logs_requests: settings.flag("output.requests", false),
+            logs_snapshots: settings.flag("output.snapshots", false),
             seed: settings.whole("seed", 1),
             routing: network::routing(settings, inputs, &topology, &traffic)?,
             defrag: defrag::defrag(settings, &traffic, &schedule)?,
+            has_time_limit: settings.resolved.contains_key("defrag.time_limit"),
             traffic,
             schedule,
         })

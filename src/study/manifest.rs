@@ -7,6 +7,7 @@ use serde::Serialize;
 use crate::error::Result;
 use crate::formats::sha256_hex;
 use crate::scenario::Sweep;
+use crate::solver;
 
 pub const MANIFEST_FILE: &str = "manifest.json";
 const FORMAT: u32 = 1;
@@ -15,6 +16,9 @@ const FORMAT: u32 = 1;
 pub(super) struct Manifest<'a> {
     format: u32,
     version: &'static str,
+    solver: &'static str,
+    /// If so, another machine or another day gives other results.
+    pub wall_clock_limit: bool,
     /// Equal for studies that write the same results.
     pub fingerprint: String,
     runs: usize,
@@ -30,6 +34,8 @@ impl<'a> Manifest<'a> {
         let mut manifest = Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION"),
+            solver: solver::NAME,
+            wall_clock_limit: sweep.points.iter().any(|point| point.setup.has_time_limit),
             fingerprint: String::new(),
             runs,
             failed_runs: Vec::new(),

@@ -23,6 +23,7 @@ pub(super) struct RunLog<'a> {
     /// One per [`RunTable`].
     writers: Vec<csv::Writer<SpooledTempFile>>,
     cell: String,
+    defrags: usize,
     progress: Progress<'a>,
     done: f64,
 }
@@ -39,6 +40,7 @@ impl<'a> RunLog<'a> {
             prefix,
             writers: RunTable::ALL.map(writer).into(),
             cell: String::new(),
+            defrags: 0,
             progress,
             done: 0.0,
         }
@@ -111,8 +113,15 @@ impl Log for RunLog<'_> {
     }
 
     fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()> {
-        let DefragRecord { time, trigger, connections, plan, effect, wall_time } = *record;
-        let (saving, gap) = (number_cell(effect.saving()), number_cell(effect.gap(plan.lower_bound)));
+        let DefragRecord { time, trigger, connections, plan, effect, batches, wall_time, files } = *record;
+        let snapshot = match self.run.point.setup.logs_snapshots {
+            true => self.folder.stage_snapshot(self.run.number, self.defrags, files())?,
+            false => String::new(),
+        };
+        self.defrags += 1;
+        let [saving, gap] = [effect.saving(), effect.gap(plan.lower_bound)].map(number_cell);
+        let [columns, iterations] =
+            [plan.details.columns, plan.details.iterations].map(|count| number_cell(count.map(|n| n as f64)));
         self.row(
             RunTable::Defrags,
             &[
@@ -126,6 +135,10 @@ impl Log for RunLog<'_> {
                 &gap,
                 &plan.steps.len(),
                 &plan.status.name(),
+                &batches,
+                &columns,
+                &iterations,
+                &snapshot,
             ],
         )?;
         self.row(RunTable::Timings, &[&"optimizer", &time, &wall_time.as_secs_f64()])

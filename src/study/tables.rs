@@ -39,7 +39,8 @@ impl RunTable {
         let names = match self {
             Self::Runs => return Metric::ALL.map(Metric::name).to_vec(),
             Self::Defrags => {
-                "time trigger connections bandwidth_before bandwidth_after lower_bound saving gap reroutings status"
+                "time trigger connections bandwidth_before bandwidth_after lower_bound saving gap reroutings status \
+                 batches columns iterations snapshot"
             }
             Self::Timeseries => "time connections bandwidth offered blocked blocking shortest_path_share",
             Self::Links => "link source target capacity utilization",

@@ -6,6 +6,8 @@ mod folders;
 mod input_files;
 mod intervals;
 mod paper;
+mod plans;
+mod reference_states;
 mod reproducibility;
 mod routing;
 mod support;

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::bound::{bounded_plan, shortest_path_bound};
 use super::room::{self, Detours};
-use super::{bounded_plan, shortest_path_bound};
 use crate::capacity::State;
 use crate::capacity::fabric::Spare;
 use crate::capacity::state::Connection;
@@ -64,24 +64,31 @@ pub fn steps(state: &State, budget: &Budget) -> Vec<Step> {
         steps.push(Step { connection: index, route: route.to_vec() });
         unmoved.retain(|&other| other != index);
         for &other in &unmoved {
-            let helped = |&link: &LinkId| may_shorten(state, &spare, &state.connections[other], link, bandwidth);
-            if limits[other] < potentials[other] && old.iter().any(helped) {
-                limits[other] = potentials[other];
-                queue.push((potentials[other], Reverse(other)));
+            if limits[other] == potentials[other] {
+                continue;
+            }
+            for &link in old {
+                let limit = saving_via(state, &spare, &state.connections[other], link, bandwidth);
+                if limit > limits[other] {
+                    limits[other] = limit;
+                    queue.push((limit, Reverse(other)));
+                }
             }
         }
     }
     steps
 }
 
-/// Whether freeing `freed` on `link` has just opened it to `connection`, on some shorter route.
-fn may_shorten(state: &State, spare: &Spare<'_>, connection: &Connection, link: LinkId, freed: Amount) -> bool {
+/// The most that `connection` can save on a route through `link`, if freeing `freed` has just opened that to it.
+fn saving_via(state: &State, spare: &Spare<'_>, connection: &Connection, link: LinkId, freed: Amount) -> Amount {
+    if spare.on(link) < connection.bandwidth || spare.on(link) - freed >= connection.bandwidth {
+        return Amount::ZERO;
+    }
     let (network, (source, target)) = (state.network(), connection.ends);
-    let shorter_via =
-        |from, to| network.distance(source, from) + 1 + network.distance(to, target) < connection.route.len();
+    let hops_via = |from, to| network.distance(source, from) + 1 + network.distance(to, target);
     let (from, to) = (network.links()[link].source, network.links()[link].target);
-    (spare.on(link) - freed < connection.bandwidth && connection.bandwidth <= spare.on(link))
-        && (shorter_via(from, to) || state.fabric.duplex && shorter_via(to, from))
+    let hops = if state.fabric.duplex { hops_via(from, to).min(hops_via(to, from)) } else { hops_via(from, to) };
+    connection.bandwidth * connection.route.len().saturating_sub(hops)
 }
 
 #[cfg(test)]

@@ -2,11 +2,13 @@
 
 use std::cmp::Reverse;
 
+use super::bound::{bounded_plan, shortest_path_bound};
+use super::sequence::Replay;
 use crate::capacity::State;
 use crate::capacity::fabric::Spare;
 use crate::capacity::state::Connection;
 use crate::network::{Amount, LinkId, PathSearch, Route};
-use crate::plan::{Budget, Step, Waiting};
+use crate::plan::{Budget, Plan, Step, Waiting};
 
 /// How many routes to try for a request that may take any.
 const ATTEMPTS: usize = 8;
@@ -16,14 +18,21 @@ const ATTEMPTS: usize = 8;
 pub enum Detours {
     /// Only those that other moves of the plan pay for.
     Offset,
+    Any,
+}
+
+/// An ordinary plan, cut short where `waiting` first fits; no moves if it never does.
+pub fn from_plan(state: &State, budget: &Budget, plan: Plan, waiting: &Waiting<'_>) -> Plan {
+    let steps = shortest_prefix(state, plan.steps, waiting).unwrap_or_default();
+    bounded_plan(state, steps, shortest_path_bound(state, budget))
 }
 
 /// The first of `steps` after which `waiting` fits, if it ever does.
 pub fn shortest_prefix(state: &State, mut steps: Vec<Step>, waiting: &Waiting<'_>) -> Option<Vec<Step>> {
-    let (mut spare, mut search) = (state.spare(), PathSearch::default());
+    let (mut replay, mut search) = (Replay::of(state), PathSearch::default());
     let last = steps.iter().position(|step| {
-        let moved = &state.connections[step.connection];
-        spare.shift(&moved.route, &step.route, moved.bandwidth);
+        replay.try_step(step);
+        let spare = &replay.spare;
         match waiting.candidates {
             Some(routes) => routes.iter().any(|route| spare.bottleneck(route) >= waiting.bandwidth),
             None => {
@@ -83,7 +92,7 @@ fn clear(
     let mut steps: Vec<Step> = Vec::new();
     for &full in route {
         while spare.on(full) < Amount::ZERO {
-            let movable = state.connections.iter().enumerate().filter(|&(index, connection)| {
+            let movable = state.movable().filter(|&(index, connection)| {
                 fabric.holds(&connection.route, full) && steps.iter().all(|step| step.connection != index)
             });
             let moves = movable.filter_map(|(connection, &Connection { ends, bandwidth, route: ref old, .. })| {

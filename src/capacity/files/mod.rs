@@ -1,0 +1,7 @@
+//! States and plans as JSON files. `docs/states.md` describes both.
+
+mod plan;
+mod state;
+
+pub use plan::{PlanFile, plan_text};
+pub use state::{read_state, state_text};

@@ -1,0 +1,32 @@
+//! What a lower bound proves about a plan.
+
+use crate::capacity::State;
+use crate::network::Amount;
+use crate::plan::{Budget, Plan, Status, Step};
+
+/// The relative accuracy of the solvers: a plan this close to a bound meets it.
+const TOLERANCE: f64 = 1e-8;
+
+/// The bandwidth if the connections with the most to gain all got shortest paths, capacities aside.
+pub fn shortest_path_bound(state: &State, budget: &Budget) -> Amount {
+    let mut savings: Vec<Amount> = state.connections.iter().map(|c| state.potential_saving(c)).collect();
+    savings.sort_unstable_by(|a, b| b.cmp(a));
+    state.bandwidth() - savings.into_iter().take(budget.max_reroutings).sum()
+}
+
+/// The bandwidth at or below which a plan is proved optimal by `lower_bound`.
+///
+/// Savings are multiples of the bandwidths' common divisor, so a gap smaller than that cannot be closed.
+pub fn proved_optimal_below(state: &State, lower_bound: Amount) -> Amount {
+    let divisor =
+        state.movable().fold(Amount::ZERO, |divisor, (_, connection)| divisor.common_divisor(connection.bandwidth));
+    let noise = TOLERANCE * lower_bound.to_f64();
+    lower_bound + Amount::rounded(noise.max(0.99 * divisor.to_f64() - 1e-6 - noise))
+}
+
+pub fn bounded_plan(state: &State, steps: Vec<Step>, lower_bound: Amount) -> Plan {
+    let after = state.bandwidth_after(&steps);
+    let is_optimal = after <= proved_optimal_below(state, lower_bound);
+    debug_assert!(lower_bound.to_f64() <= after.to_f64() * (1.0 + 1e-6), "the bound {lower_bound} exceeds {after}");
+    if is_optimal { Plan::new(steps, after, Status::Optimal) } else { Plan::new(steps, lower_bound, Status::Feasible) }
+}

@@ -1,0 +1,81 @@
+//! JSON documents with a format number.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
+
+use super::Source;
+use crate::error::Result;
+
+pub const FORMAT: u64 = 1;
+
+/// Fields that a reader does not know.
+pub type Extra = BTreeMap<String, IgnoredAny>;
+
+/// A node name or an id. Scripts often write numbers for them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Name(pub String);
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl Serialize for Name {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Name {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match Value::deserialize(deserializer)? {
+            Value::String(text) => Ok(Self(text)),
+            Value::Number(number) if !number.is_f64() => Ok(Self(number.to_string())),
+            other => Err(serde::de::Error::custom(format!("expected a name in quotes, found {other}"))),
+        }
+    }
+}
+
+/// Reads a `kind` of document, such as a state. One without a format number is of format 1.
+pub fn read<T: DeserializeOwned>(source: &Source, kind: &str) -> Result<T> {
+    #[derive(Deserialize)]
+    #[serde(expecting = "an object")]
+    struct Header {
+        format: Option<u64>,
+    }
+
+    let text = source.text()?;
+    let malformed = |error: serde_json::Error| {
+        let message = error.to_string();
+        let cause = message.rsplit_once(" at line ").map_or(&message[..], |(cause, _)| cause);
+        source.place().at_line(error.line() as u64).error(
+            format!("this is not a valid {kind}: {cause} (column {})", error.column()),
+            format!("correct the file; docs/states.md shows a {kind}"),
+        )
+    };
+    match serde_json::from_str::<Header>(&text).map_err(malformed)?.format {
+        None | Some(FORMAT) => serde_json::from_str(&text).map_err(malformed),
+        Some(other) => Err(source.place().error(
+            format!("the {kind} has format {other}, and this version reads format {FORMAT}"),
+            "use the defragsim that wrote it, or a later one",
+        )),
+    }
+}
+
+/// An object with one field on each line, and one line for each entry of a list of objects.
+pub fn to_text(document: &impl Serialize) -> String {
+    let Value::Object(fields) = serde_json::json!(document) else { return String::new() };
+    let lines = fields.iter().map(|(name, value)| match value {
+        Value::Array(entries) if entries.first().is_some_and(Value::is_object) => {
+            let entries: Vec<String> = entries.iter().map(|entry| format!("    {entry}")).collect();
+            format!("  \"{name}\": [\n{}\n  ]", entries.join(",\n"))
+        }
+        _ => format!("  \"{name}\": {value}"),
+    });
+    format!("{{\n{}\n}}\n", lines.collect::<Vec<_>>().join(",\n"))
+}

@@ -1,0 +1,98 @@
+//! The HiGHS back end.
+
+use highs::{ColProblem, HighsModelStatus, HighsSolutionStatus, Row, Sense};
+
+use super::{Deadline, IntegerSolution, LpSolution, Model};
+
+pub const NAME: &str = "highs";
+
+/// Re-solves several times faster than the dual simplex method after columns are added.
+const PRIMAL_SIMPLEX: i32 = 4;
+
+/// Solves one model again and again as it gains columns, each time from the last basis.
+#[derive(Default)]
+pub struct LpSolver {
+    loaded: Option<(highs::Model, Vec<Row>)>,
+    /// HiGHS counts its time limit over all solves of a model.
+    seconds_spent: f64,
+}
+
+impl LpSolver {
+    pub fn solve(&mut self, model: &Model, deadline: Deadline) -> Option<LpSolution> {
+        let (mut highs, rows) = match self.loaded.take().filter(|(_, rows)| rows.len() == model.rows.len()) {
+            Some((mut highs, rows)) => {
+                for column in &model.columns[highs.num_cols()..] {
+                    let entries = column.entries.iter().map(|&(row, value)| (rows[row], value));
+                    highs.try_add_column(column.cost, 0.0..=column.upper, entries).ok()?;
+                }
+                highs.try_set_option("simplex_strategy", PRIMAL_SIMPLEX).ok()?;
+                (highs, rows)
+            }
+            None => {
+                self.seconds_spent = 0.0;
+                load(model, false)?
+            }
+        };
+        limit_time(&mut highs, self.seconds_spent, deadline)?;
+        let started = std::time::Instant::now();
+        let solved = highs.try_solve().ok()?;
+        self.seconds_spent += started.elapsed().as_secs_f64();
+        let solution = (solved.status() == HighsModelStatus::Optimal).then(|| LpSolution {
+            objective: solved.objective_value(),
+            duals: solved.get_solution().dual_rows().to_vec(),
+        })?;
+        self.loaded = Some((solved.into(), rows));
+        Some(solution)
+    }
+}
+
+/// Branch and bound from a feasible `start`. `None` if no solution was found.
+pub fn solve_integer(
+    model: &Model,
+    start: Option<&[f64]>,
+    node_limit: u64,
+    deadline: Deadline,
+) -> Option<IntegerSolution> {
+    let (mut highs, _) = load(model, true)?;
+    limit_time(&mut highs, 0.0, deadline)?;
+    highs.try_set_option("mip_max_nodes", i32::try_from(node_limit).unwrap_or(i32::MAX)).ok()?;
+    // By default, "optimal" would allow a gap of 0.01%.
+    highs.try_set_option("mip_rel_gap", 0.0).ok()?;
+    if start.is_some() {
+        highs.try_set_solution(start, None, None, None).ok()?;
+    }
+    let solved = highs.try_solve().ok()?;
+    let is_optimal = solved.status() == HighsModelStatus::Optimal;
+    // Without a solution, the values would be zeros.
+    (solved.primal_solution_status() == HighsSolutionStatus::Feasible).then(|| IntegerSolution {
+        values: solved.get_solution().columns().to_vec(),
+        bound: match is_optimal {
+            true => solved.objective_value(),
+            false => solved.double_info_value(c"mip_dual_bound").unwrap_or(f64::NEG_INFINITY),
+        },
+        is_optimal,
+    })
+}
+
+fn load(model: &Model, keep_integers: bool) -> Option<(highs::Model, Vec<Row>)> {
+    let mut problem = ColProblem::new();
+    let rows: Vec<Row> = model.rows.iter().map(|&(lower, upper)| problem.add_row(lower..=upper)).collect();
+    for column in &model.columns {
+        let entries = column.entries.iter().map(|&(row, value)| (rows[row], value));
+        problem.add_column_with_integrality(
+            column.cost,
+            0.0..=column.upper,
+            entries,
+            keep_integers && column.is_integer,
+        );
+    }
+    let mut highs = problem.try_optimise(Sense::Minimise).ok()?;
+    // Runs are already parallel, and one thread keeps results reproducible.
+    highs.try_set_option("threads", 1).ok()?;
+    Some((highs, rows))
+}
+
+fn limit_time(highs: &mut highs::Model, seconds_spent: f64, deadline: Deadline) -> Option<()> {
+    let limit = deadline.remaining().map_or(f64::INFINITY, |remaining| seconds_spent + remaining.as_secs_f64());
+    highs.try_set_option("time_limit", limit).ok()
+}

@@ -1,0 +1,68 @@
+//! A minimisation problem, column by column, and its solutions.
+
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub cost: f64,
+    /// The lower limit is 0.
+    pub upper: f64,
+    /// Linear programs ignore this.
+    pub is_integer: bool,
+    /// Rows and coefficients; each row at most once.
+    pub entries: Vec<(usize, f64)>,
+}
+
+impl Column {
+    pub fn continuous(cost: f64, upper: f64, entries: Vec<(usize, f64)>) -> Self {
+        Self { cost, upper, is_integer: false, entries }
+    }
+
+    pub fn binary(cost: f64, entries: Vec<(usize, f64)>) -> Self {
+        Self { cost, upper: 1.0, is_integer: true, entries }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    /// The lower and upper limit of each row.
+    pub rows: Vec<(f64, f64)>,
+    pub columns: Vec<Column>,
+}
+
+impl Model {
+    pub fn add_row(&mut self, lower: f64, upper: f64) -> usize {
+        self.rows.push((lower, upper));
+        self.rows.len() - 1
+    }
+
+    pub fn add_limit(&mut self, upper: f64) -> usize {
+        self.add_row(f64::NEG_INFINITY, upper)
+    }
+
+    /// Adds a row over existing columns, each at most once.
+    pub fn add_constraint(&mut self, lower: f64, terms: impl IntoIterator<Item = (usize, f64)>, upper: f64) {
+        let row = self.add_row(lower, upper);
+        for (column, value) in terms {
+            self.columns[column].entries.push((row, value));
+        }
+    }
+
+    pub fn add_column(&mut self, column: Column) -> usize {
+        self.columns.push(column);
+        self.columns.len() - 1
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct LpSolution {
+    pub objective: f64,
+    /// Per row: how the objective changes as the row's limits rise.
+    pub duals: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct IntegerSolution {
+    pub values: Vec<f64>,
+    /// No solution has a lower objective.
+    pub bound: f64,
+    pub is_optimal: bool,
+}
