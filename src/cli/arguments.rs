@@ -58,7 +58,7 @@ pub struct ScenarioArguments {
 pub struct RunArguments {
     #[command(flatten)]
     pub scenario: ScenarioArguments,
-    /// The folder for the results [default: out/<scenario name>]
+    /// The folder for the results [default: out/NAME, after the scenario]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// How many runs to simulate at once [default: one per core]

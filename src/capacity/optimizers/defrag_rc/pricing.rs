@@ -1,6 +1,7 @@
 //! The pricing problem of one time stamp: the rerouting of least reduced cost (26).
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use petgraph::algo::bellman_ford;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -43,7 +44,7 @@ pub fn best_rerouting(state: &State, prices: &Prices<'_>, deadline: Deadline) ->
         let (ends @ (source, target), size) = (connection.ends, connection.bandwidth.to_f64() / unit);
         // (31)
         let constant = -prices.time - prices.connections[index] - size * cost(&connection.route);
-        if !routes.contains_key(&ends) {
+        if let Entry::Vacant(unknown) = routes.entry(ends) {
             let route = match trees.entry(source).or_insert_with(|| bellman_ford(&graph, NodeIndex::new(source))) {
                 Ok(tree) => route_in_tree(network, weights, &tree.predecessors, ends)?,
                 Err(_negative_cycle) => {
@@ -55,7 +56,7 @@ pub fn best_rerouting(state: &State, prices: &Prices<'_>, deadline: Deadline) ->
                     cheapest_simple_path(network, weights, ends, deadline)?
                 }
             };
-            routes.insert(ends, route);
+            unknown.insert(route);
         }
         let reduced_cost = constant + size * cost(&routes[&ends]);
         if reduced_cost < best.reduced_cost && routes[&ends] != connection.route {
