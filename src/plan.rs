@@ -13,6 +13,14 @@ pub struct Step {
     /// An index into the state's connections.
     pub connection: usize,
     pub route: Route,
+    /// 0 in a model without channels.
+    pub channel: usize,
+}
+
+impl Step {
+    pub fn new(connection: usize, route: Route) -> Self {
+        Self { connection, route, channel: 0 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +75,27 @@ pub struct Details {
     /// Why the method stopped short of its end, if it did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stopped: Option<&'static str>,
+    #[serde(flatten)]
+    pub migration: Option<Migration>,
+}
+
+/// How a minimum-bandwidth provisioning was made reachable without disruption.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Migration {
+    /// The sizes of the deadlocked components of the first dependency graph, largest first.
+    pub components_before: Vec<usize>,
+    /// The same after the first circuit breaking.
+    pub components_after: Vec<usize>,
+    pub rounds: usize,
+    pub cuts: usize,
+    pub bandwidth_optimal: usize,
+    /// The lengths of all lightpaths, if the links have lengths.
+    pub km_before: Option<f64>,
+    pub km_optimal: Option<f64>,
+    pub km_after: Option<f64>,
+    /// The first dependency graph.
+    #[serde(skip)]
+    pub dot: String,
 }
 
 /// What a plan may do.
@@ -74,11 +103,13 @@ pub struct Details {
 pub struct Budget {
     pub max_reroutings: usize,
     pub max_moves_per_connection: usize,
+    /// Whether a new lightpath may reuse its own old wavelength on a link.
+    pub self_overlap: bool,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { max_reroutings: usize::MAX, max_moves_per_connection: 1 }
+        Self { max_reroutings: usize::MAX, max_moves_per_connection: 1, self_overlap: false }
     }
 }
 

@@ -7,8 +7,10 @@ use std::time::Duration;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand};
 
-use crate::capacity::optimizers::{Method, Objective};
+use crate::capacity::optimizers::Objective;
+use crate::method::Method;
 use crate::plan::{Budget, Effort};
+use crate::routed::Fabric;
 
 /// Simulates networks that are defragmented make-before-break, and writes blocking and bandwidth to CSV.
 #[derive(Parser)]
@@ -43,6 +45,11 @@ pub enum Command {
     /// Replay a plan step by step on its state
     #[command(after_help = "Example:\n  defragsim verify state.json plan.json")]
     Verify(VerifyArguments),
+    /// Route a set of lightpaths: grant the most, then use the least bandwidth
+    #[command(
+        after_help = "Example:\n  defragsim provision --topology usnet --demands demands.csv --wavelengths 40 --out state.json"
+    )]
+    Provision(ProvisionArguments),
 }
 
 #[derive(Args)]
@@ -85,11 +92,15 @@ pub struct StateArguments {
     /// A connection that must not move; repeat for more
     #[arg(long, value_name = "ID")]
     pub pin: Vec<String>,
+    /// Let a new lightpath reuse its own old wavelength on a link
+    #[arg(long)]
+    pub self_overlap: bool,
 }
 
 impl StateArguments {
     pub fn budget(&self, default: Budget) -> Budget {
         Budget {
+            self_overlap: self.self_overlap,
             max_reroutings: self.max_reroutings.unwrap_or(default.max_reroutings),
             max_moves_per_connection: self
                 .max_moves_per_connection
@@ -117,6 +128,9 @@ pub struct DefragArguments {
     /// For klopfenstein: 0 minimises bandwidth, inf maximises the least spare capacity [default: 0]
     #[arg(long, value_name = "0|inf", value_parser = alpha)]
     pub alpha: Option<Objective>,
+    /// For a wavelength state: also write the dependency graph, for Graphviz
+    #[arg(long, value_name = "FILE")]
+    pub dot: Option<PathBuf>,
     /// Replace another file at PLAN
     #[arg(long)]
     pub force: bool,
@@ -131,6 +145,43 @@ pub struct VerifyArguments {
     pub state: StateArguments,
     /// A plan file (JSON)
     pub plan: PathBuf,
+}
+
+#[derive(Args)]
+pub struct ProvisionArguments {
+    /// A built-in network, or a CSV file with columns source, target
+    #[arg(long, value_name = "T")]
+    pub topology: PathBuf,
+    /// A CSV file with columns source, target, demand (in lightpaths)
+    #[arg(long, value_name = "D")]
+    pub demands: PathBuf,
+    /// Wavelengths per fibre
+    #[arg(long, value_name = "W", value_parser = clap::value_parser!(u16).range(1..=Fabric::MAX_WAVELENGTHS as i64))]
+    pub wavelengths: u16,
+    /// Fibres per link
+    #[arg(long, value_name = "F", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=Fabric::MAX_FIBERS as i64))]
+    pub fibers: u16,
+    /// Each row of the topology file is one direction only
+    #[arg(long)]
+    pub directed: bool,
+    /// Each lightpath also takes the reverse links
+    #[arg(long)]
+    pub duplex: bool,
+    /// The state file to write (JSON)
+    #[arg(long, value_name = "STATE")]
+    pub out: PathBuf,
+    /// The amount of counted work, from 1
+    #[arg(long, value_name = "N", default_value_t = Effort::DEFAULT_LEVEL.into(), value_parser = clap::value_parser!(u64).range(1..))]
+    pub effort: u64,
+    /// Also stop on the wall clock; the result then depends on the machine
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub time_limit: Option<Duration>,
+    /// Replace another file at STATE
+    #[arg(long)]
+    pub force: bool,
+    /// Print only warnings and errors
+    #[arg(long)]
+    pub quiet: bool,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod curve;
+mod output_file;
+mod provision_command;
 mod scenario_commands;
 mod state_commands;
 
@@ -31,6 +33,7 @@ pub fn main() -> ExitCode {
         Command::Init { example, list } => scenario_commands::init(example.as_deref(), list),
         Command::Check(arguments) => scenario_commands::check(&arguments),
         Command::Defrag(arguments) => state_commands::defrag(&arguments),
+        Command::Provision(arguments) => provision_command::provision(&arguments),
         Command::Verify(arguments) => state_commands::verify(&arguments),
     };
     match outcome {

@@ -18,6 +18,8 @@ pub struct Schedule {
     /// The measured time; its expectation if the run ends by count.
     pub span: f64,
     pub sample_interval: f64,
+    /// For a network that starts full.
+    pub samples_the_start: bool,
     /// How long the network remembers its state.
     pub memory: f64,
 }

@@ -5,26 +5,25 @@ use std::time::Duration;
 use super::Trigger;
 use crate::error::Result;
 use crate::network::{LinkId, Usage};
-use crate::plan::{Effect, Plan};
+use crate::plan::{Effect, Plan, Provenance};
+use crate::routed::State;
 use crate::traffic::Request;
 
 pub struct RequestRecord<'a> {
     pub request: &'a Request,
-    /// `None` if the request was blocked.
-    pub route: Option<&'a [LinkId]>,
+    /// The route and the channel; `None` if the request was blocked.
+    pub path: Option<(&'a [LinkId], usize)>,
     pub in_warmup: bool,
 }
 
 pub struct DefragRecord<'a> {
     pub time: f64,
     pub trigger: Trigger,
-    pub connections: usize,
     pub plan: &'a Plan,
     pub effect: Effect,
-    pub batches: usize,
     pub wall_time: Duration,
-    /// Makes the texts of the state file and the plan file.
-    pub files: &'a dyn Fn() -> [String; 2],
+    pub state: &'a State,
+    pub provenance: Provenance<'a>,
 }
 
 pub struct Sample {

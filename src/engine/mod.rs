@@ -3,7 +3,6 @@
 //! Events at equal times happen in this order: departures, a periodic defragmentation, the start of
 //! measurement, arrivals (each with any defragmentation that it triggers), a sample.
 
-mod capacity_layer;
 mod clock;
 mod layer;
 mod log;

@@ -9,13 +9,14 @@ use super::layer::Layer;
 use super::trigger::GosWindow;
 use super::{DefragRecord, End, Log, Measurement, RequestRecord, Sample, Schedule, Tally, Trigger};
 use crate::error::{Error, Result};
-use crate::plan::{Budget, Optimizer, Provenance};
-use crate::traffic::{Request, Requests};
+use crate::plan::{Budget, Optimizer, Provenance, Waiting};
+use crate::routed::{State, checker};
+use crate::traffic::{Event, Request, Requests};
 
 const REQUESTS_PER_PROGRESS_REPORT: u64 = 1 << 16;
 
 /// When and how a run defragments.
-pub struct Defrag<State> {
+pub struct Defrag {
     pub trigger: Trigger,
     pub name: String,
     pub optimizer: Box<dyn Optimizer<State>>,
@@ -23,11 +24,11 @@ pub struct Defrag<State> {
 }
 
 /// Runs to the end of the schedule. Returns the measurement and each link's utilization.
-pub fn simulate<L: Layer>(
-    layer: L,
+pub fn simulate<'l>(
+    layer: impl Layer<'l>,
     mut requests: Requests<'_>,
     schedule: &Schedule,
-    defrag: Option<&Defrag<L::State>>,
+    defrag: Option<&Defrag>,
     log: &mut impl Log,
 ) -> Result<(Measurement, Vec<Option<f64>>)> {
     let mut simulation = Simulation::new(layer, schedule, defrag, log);
@@ -36,11 +37,12 @@ pub fn simulate<L: Layer>(
         End::Requests(count) => (f64::INFINITY, count),
     };
     while simulation.measured_requests < end_count {
-        let Some(request) = requests.next_request()?.filter(|request| request.arrival <= end_time) else {
-            break;
-        };
-        simulation.advance_to(request.arrival)?;
-        simulation.arrive(&request)?;
+        let Some(event) = requests.next_event()?.filter(|event| event.time() <= end_time) else { break };
+        simulation.advance_to(event.time())?;
+        match event {
+            Event::Arrival(request) => simulation.arrive(&request)?,
+            Event::Drop { pick, .. } => simulation.drop_one(pick)?,
+        }
     }
     if end_time.is_finite() {
         simulation.advance_to(end_time)?;
@@ -48,14 +50,18 @@ pub fn simulate<L: Layer>(
     simulation.finish()
 }
 
-struct Simulation<'a, L: Layer, G> {
+struct Simulation<'a, L, G> {
     layer: L,
     schedule: &'a Schedule,
-    defrag: Option<&'a Defrag<L::State>>,
+    defrag: Option<&'a Defrag>,
     log: &'a mut G,
     now: f64,
     /// Times as bits, which order as the non-negative numbers do, with the slots that then leave.
     departures: BinaryHeap<Reverse<(u64, usize)>>,
+    /// The slots of the connections without a holding time.
+    until_dropped: Vec<usize>,
+    /// The connections at the start, or at the last defragmentation.
+    reference_count: usize,
     timers: Timers,
     gos: GosWindow,
     requests: u64,
@@ -67,14 +73,17 @@ struct Simulation<'a, L: Layer, G> {
     blocked_since_sample: u64,
 }
 
-impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
-    fn new(layer: L, schedule: &'a Schedule, defrag: Option<&'a Defrag<L::State>>, log: &'a mut G) -> Self {
+impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
+    fn new(layer: L, schedule: &'a Schedule, defrag: Option<&'a Defrag>, log: &'a mut G) -> Self {
         let period = match defrag.map(|defrag| defrag.trigger) {
             Some(Trigger::Periodic { period }) => Some(period),
             _ => None,
         };
+        let initial = layer.ledger().slots_by_age();
         Self {
             layer,
+            until_dropped: initial.clone(),
+            reference_count: initial.len(),
             schedule,
             defrag,
             log,
@@ -82,7 +91,7 @@ impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
             departures: BinaryHeap::new(),
             timers: Timers::new(schedule, period),
             gos: GosWindow::default(),
-            requests: 0,
+            requests: initial.len() as u64,
             measuring: false,
             measured_requests: 0,
             batch: Tally::default(),
@@ -101,6 +110,9 @@ impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
                 Timer::StartMeasuring => {
                     (self.measuring, self.batch) = (true, Tally::default());
                     self.layer.start_measuring(due);
+                    if self.schedule.samples_the_start {
+                        self.sample()?;
+                    }
                 }
                 Timer::EndBatch => self.ended_batches.push(std::mem::take(&mut self.batch)),
                 Timer::Sample => self.sample()?,
@@ -123,7 +135,7 @@ impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
     }
 
     fn set_clock(&mut self, time: f64) {
-        self.batch.elapse(time - self.now, self.layer.usage());
+        self.batch.elapse(time - self.now, self.layer.ledger().usage());
         self.now = time;
     }
 
@@ -134,8 +146,10 @@ impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
             self.defragment(Some(request))?;
             slot = self.layer.admit(self.requests, request);
         }
-        if let Some(slot) = slot {
-            self.departures.push(Reverse(((request.arrival + request.holding).to_bits(), slot)));
+        match slot {
+            Some(slot) if request.holding == f64::INFINITY => self.until_dropped.push(slot),
+            Some(slot) => self.departures.push(Reverse(((request.arrival + request.holding).to_bits(), slot))),
+            None => {}
         }
 
         self.requests += 1;
@@ -145,8 +159,8 @@ impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
             self.blocked_since_sample += u64::from(slot.is_none());
             self.batch.count_request(request.bandwidth.to_f64(), slot.is_some());
         }
-        let route = slot.map(|slot| self.layer.route(slot));
-        self.log.request(&RequestRecord { request, route, in_warmup: !self.measuring })?;
+        let path = slot.map(|slot| self.layer.ledger().path_of(slot));
+        self.log.request(&RequestRecord { request, path, in_warmup: !self.measuring })?;
         if self.requests.is_multiple_of(REQUESTS_PER_PROGRESS_REPORT) {
             self.report_progress();
         }
@@ -159,32 +173,49 @@ impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
         Ok(())
     }
 
+    fn drop_one(&mut self, pick: f64) -> Result<()> {
+        if self.until_dropped.is_empty() {
+            return Ok(());
+        }
+        let slot = self.until_dropped.swap_remove((pick * self.until_dropped.len() as f64) as usize);
+        self.layer.release(slot, self.now);
+        let lost = self.reference_count.saturating_sub(self.layer.ledger().usage().connections);
+        match self.defrag.map(|defrag| defrag.trigger) {
+            Some(Trigger::Decline { drop }) if lost as f64 / self.reference_count as f64 >= drop => {
+                self.defragment(None)
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Plans on a snapshot, checks the plan, and only then applies it.
     fn defragment(&mut self, blocked: Option<&Request>) -> Result<()> {
         let Some(Defrag { trigger, name, optimizer, budget }) = self.defrag else { return Ok(()) };
-        let (state, started, time) = (self.layer.snapshot(), Instant::now(), self.now);
+        let (state, started, time) = (self.layer.ledger().state(), Instant::now(), self.now);
         let plan = match blocked {
-            Some(request) => optimizer.make_room(&state, budget, &self.layer.waiting(request))?,
+            Some(&Request { ends, bandwidth, .. }) => optimizer.make_room(
+                &state,
+                budget,
+                &Waiting { ends, bandwidth, candidates: self.layer.routing().candidates(ends) },
+            )?,
             None => optimizer.plan(&state, budget)?,
         };
         let wall_time = started.elapsed();
-        let effect = L::check(&state, &plan.steps, budget)
+        let effect = checker::check(&state, &plan.steps, budget)
             .map_err(|violation| Error::Failed(format!("the plan at time {time} is invalid: {violation}")))?;
         self.layer.apply(&plan.steps, time);
+        self.reference_count = state.connections.len();
         if self.measuring {
             self.batch.count_defrag(plan.steps.len(), effect.saving());
-            let connections = self.layer.usage().connections;
-            let files = &|| L::files(&state, &plan, effect, &Provenance { optimizer: name, budget, fingerprint: None });
-            let (trigger, batches) = (*trigger, L::batch_count(&state, &plan.steps));
+            let provenance = Provenance { optimizer: name, budget, fingerprint: None };
             self.log.defrag(&DefragRecord {
                 time,
-                trigger,
-                connections,
+                trigger: *trigger,
                 plan: &plan,
                 effect,
-                batches,
                 wall_time,
-                files,
+                state: &state,
+                provenance,
             })?;
         }
         Ok(())
@@ -193,7 +224,7 @@ impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
     fn sample(&mut self) -> Result<()> {
         self.log.sample(&Sample {
             time: self.now,
-            usage: self.layer.usage(),
+            usage: self.layer.ledger().usage(),
             offered: std::mem::take(&mut self.offered_since_sample),
             blocked: std::mem::take(&mut self.blocked_since_sample),
         })
@@ -207,14 +238,14 @@ impl<'a, L: Layer, G: Log> Simulation<'a, L, G> {
     fn finish(mut self) -> Result<(Measurement, Vec<Option<f64>>)> {
         self.sample()?;
         self.ended_batches.push(self.batch);
-        let utilizations = self.layer.link_utilizations(self.now);
-        for Reverse((_, slot)) in self.departures.drain() {
+        let utilizations = self.layer.ledger().mean_utilizations(self.now);
+        for slot in self.departures.drain().map(|Reverse((_, slot))| slot).chain(self.until_dropped) {
             self.layer.release(slot, self.now);
         }
-        if !self.layer.is_empty() {
+        if self.layer.ledger().has_load() {
             return Err(Error::Failed("a link still holds a reservation after the last departure".to_owned()));
         }
-        Ok((Measurement { batches: self.ended_batches, capacity: self.layer.capacity() }, utilizations))
+        Ok((Measurement { batches: self.ended_batches, capacity: self.layer.ledger().full_bandwidth() }, utilizations))
     }
 }
 
@@ -223,10 +254,11 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::capacity::{Fabric, Live, Routing, State};
+    use crate::capacity::Live;
     use crate::network::Metric;
     use crate::network::testing::{amount, directed};
-    use crate::plan::{Plan, Status, Step, Waiting};
+    use crate::plan::{Plan, Status, Step};
+    use crate::routed::{Fabric, Routing};
     use crate::traffic::{Bandwidth, Holding, Matrix, Poisson, Traffic};
 
     struct Unlogged;
@@ -249,7 +281,7 @@ mod tests {
 
     impl Optimizer<State> for Reckless {
         fn plan(&self, state: &State, _: &Budget) -> Result<Plan> {
-            let steps = (0..state.connections.len()).map(|connection| Step { connection, route: vec![0] }).collect();
+            let steps = (0..state.connections.len()).map(|connection| Step::new(connection, vec![0])).collect();
             Ok(Plan::new(steps, amount(1.0), Status::Feasible))
         }
         fn make_room(&self, state: &State, budget: &Budget, _: &Waiting<'_>) -> Result<Plan> {
@@ -264,7 +296,14 @@ mod tests {
         let fabric = Arc::new(Fabric::new(network, vec![amount(1.0); 2], false).unwrap());
         let (holding, bandwidth) = (Holding::deterministic(9.0), Bandwidth::Constant(amount(1.0)));
         let traffic = Traffic::Poisson(Poisson { rate: 50.0, matrix, holding, bandwidth });
-        let schedule = Schedule { warmup: 0.0, end: End::Time(2.0), span: 2.0, sample_interval: 1.0, memory: 1.0 };
+        let schedule = Schedule {
+            warmup: 0.0,
+            end: End::Time(2.0),
+            span: 2.0,
+            sample_interval: 1.0,
+            memory: 1.0,
+            samples_the_start: false,
+        };
         let trigger = Trigger::Periodic { period: 1.0 };
         let defrag = Defrag { trigger, name: String::new(), optimizer: Box::new(Reckless), budget: Budget::default() };
 

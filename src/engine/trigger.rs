@@ -12,6 +12,10 @@ pub enum Trigger {
         drop: f64,
         window: u64,
     },
+    /// The live connections fell by the share `drop` from their number at the start or the last defragmentation.
+    Decline {
+        drop: f64,
+    },
     OnBlock,
 }
 
@@ -19,7 +23,7 @@ impl Trigger {
     pub fn name(self) -> &'static str {
         match self {
             Self::Periodic { .. } => "periodic",
-            Self::Gos { .. } => "gos",
+            Self::Gos { .. } | Self::Decline { .. } => "gos",
             Self::OnBlock => "on-block",
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Source;
 use super::table::{Column, Table};
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::network::{Amount, Network, NodeId};
 
 /// One request for a connection.
@@ -43,6 +43,11 @@ impl<'a> TraceReader<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// The row of the last request.
+    pub fn place(&self) -> Place {
+        self.table.place()
     }
 
     fn is_in_wanted_run(&mut self) -> Result<bool> {

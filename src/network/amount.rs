@@ -12,6 +12,8 @@ pub struct Amount(i64);
 
 impl Amount {
     pub const ZERO: Self = Self(0);
+    /// The bandwidth of a lightpath.
+    pub const ONE: Self = Self(UNITS_IN_ONE);
     /// The range of a single value, for messages.
     pub const RANGE: &str = "from 0.000001 to 1e12";
     const SMALLEST: f64 = 1e-6;
@@ -43,6 +45,10 @@ impl Amount {
     /// The nearest amount to a computed value, which may be 0.
     pub fn rounded(value: f64) -> Self {
         Self((value * UNITS_IN_ONE as f64).round() as i64)
+    }
+
+    pub fn divided_by(self, parts: usize) -> Self {
+        Self(self.0 / parts as i64)
     }
 
     pub fn saturating_add(self, other: Self) -> Self {

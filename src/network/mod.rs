@@ -2,6 +2,7 @@
 
 mod amount;
 mod candidates;
+mod enumeration;
 mod graph;
 mod search;
 #[cfg(test)]
@@ -10,6 +11,7 @@ mod usage;
 
 pub use amount::Amount;
 pub use candidates::Candidates;
+pub use enumeration::Enumeration;
 pub use graph::{Link, LinkId, Metric, Network, NodeId, Nodes, Route};
 pub use search::PathSearch;
 pub use usage::Usage;

@@ -5,24 +5,35 @@ use std::time::Duration;
 use super::keys;
 use super::schedule::limit_events;
 use super::settings::Settings;
-use crate::capacity::State;
-use crate::capacity::optimizers::{Method, Objective};
+use crate::capacity::optimizers::Objective;
 use crate::engine::{Defrag, Schedule, Trigger};
 use crate::error::Result;
+use crate::method::Method;
 use crate::plan::{Budget, Effort};
+use crate::routed::Fabric;
 use crate::traffic::Traffic;
 
-pub fn defrag(settings: &mut Settings<'_>, traffic: &Traffic, schedule: &Schedule) -> Result<Option<Defrag<State>>> {
+pub fn defrag(
+    settings: &mut Settings<'_>,
+    fabric: &Fabric,
+    traffic: &Traffic,
+    schedule: &Schedule,
+) -> Result<Option<Defrag>> {
     let typed = settings.text("defrag.optimizer", if settings.has_defrag_table() { "auto" } else { "none" });
     let alpha = (typed == "klopfenstein").then(|| settings.value("defrag.alpha", 0.into()));
     let objective = alpha.as_ref().and_then(keys::objective).unwrap_or(Objective::TotalSpare);
-    let Some(method) = Method::named(typed, objective) else { return Ok(None) };
+    let Some(method) = Method::named(typed, objective, fabric, settings.place("defrag.optimizer"))? else {
+        return Ok(None);
+    };
     let trigger = trigger(settings, traffic, schedule)?;
 
     let mut budget =
         Budget { max_reroutings: settings.limit("defrag.max_reroutings", usize::MAX), ..Budget::default() };
     let searches = method != Method::Greedy && (method, trigger) != (Method::Auto, Trigger::OnBlock);
-    if searches && method != Method::DefragRc {
+    let of_lightpaths = fabric.wavelengths.is_some();
+    if of_lightpaths {
+        budget.self_overlap = settings.flag("defrag.self_overlap", false);
+    } else if searches && method != Method::DefragRc {
         budget.max_moves_per_connection =
             settings.limit("defrag.max_moves_per_connection", method.default_moves_per_connection());
     }
@@ -31,11 +42,14 @@ pub fn defrag(settings: &mut Settings<'_>, traffic: &Traffic, schedule: &Schedul
         effort.level = settings.whole("defrag.effort", Effort::DEFAULT_LEVEL);
         effort.time_limit = settings.optional_number("defrag.time_limit").map(Duration::from_secs_f64);
     }
-    Ok(Some(Defrag { trigger, name: typed.to_owned(), optimizer: method.optimizer(effort), budget }))
+    Ok(Some(Defrag { trigger, name: typed.to_owned(), optimizer: method.optimizer(of_lightpaths, effort), budget }))
 }
 
 fn trigger(settings: &mut Settings<'_>, traffic: &Traffic, schedule: &Schedule) -> Result<Trigger> {
     Ok(match settings.text("defrag.trigger", "periodic") {
+        "gos" if matches!(traffic, Traffic::AddDrop(_)) => {
+            Trigger::Decline { drop: settings.number("defrag.gos_drop", 0.1) }
+        }
         "gos" => Trigger::Gos {
             drop: settings.number("defrag.gos_drop", 0.1),
             window: settings.whole("defrag.window", 1000),
@@ -45,6 +59,7 @@ fn trigger(settings: &mut Settings<'_>, traffic: &Traffic, schedule: &Schedule) 
             let default = match traffic {
                 Traffic::Poisson(poisson) => poisson.holding.mean(),
                 Traffic::Trace(_) => 1.0,
+                Traffic::AddDrop(process) => process.turnover().round(),
             };
             let period = settings.number("defrag.period", default);
             limit_events(settings, "defrag.period", (schedule.warmup + schedule.span) / period)?;

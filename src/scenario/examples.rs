@@ -19,7 +19,19 @@ macro_rules! embed {
 }
 
 /// `defragsim init` prints the first by default.
-pub const ALL: &[Example] = embed!("starter", "capacity-load-curve", "capacity-triggers", "capacity-routing");
+pub const ALL: &[Example] = embed!(
+    "starter",
+    "capacity-load-curve",
+    "capacity-triggers",
+    "capacity-routing",
+    "wavelength-load-curve",
+    "wavelength-gos-decay",
+    "wavelength-usa",
+    "wavelength-germany",
+    "wavelength-ntt",
+    "wavelength-conus",
+    "wavelength-budget"
+);
 
 pub fn find(name: &str) -> Option<&'static Example> {
     ALL.iter().find(|example| example.name == name)

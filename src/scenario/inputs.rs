@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use crate::capacity::Fabric;
 use crate::error::Result;
 use crate::formats::Source;
 use crate::network::{Amount, Candidates, Metric, Network};
+use crate::routed::Fabric;
 use crate::traffic::{Matrix, Trace};
 
 /// A topology file, and whether its rows are directed.
@@ -50,9 +50,11 @@ pub struct Inputs {
     pub networks: Cache<NetworkKey, Network>,
     /// By overriding capacity and duplex.
     pub fabrics: Cache<(NetworkKey, Option<Amount>, bool), Fabric>,
+    /// By wavelengths, fibres and duplex.
+    pub optical_fabrics: Cache<(NetworkKey, u64, u64, bool), Fabric>,
     pub matrices: Cache<(NetworkKey, MatrixKey), Matrix>,
-    /// By the run to replay.
-    pub traces: Cache<(NetworkKey, Source, Option<u64>), Trace>,
+    /// By the run to replay, and whether it must hold lightpaths.
+    pub traces: Cache<(NetworkKey, Source, Option<u64>, bool), Trace>,
     /// By k.
     pub candidates: Cache<(NetworkKey, RoutesKey, usize), Candidates>,
     pub warnings: Vec<String>,

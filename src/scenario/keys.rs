@@ -2,9 +2,12 @@
 
 use toml::Value;
 
-use crate::capacity::optimizers::{Method, Objective};
+use crate::capacity::optimizers::Objective;
 use crate::error::{Error, Place, Result, choose_from, nearest};
+use crate::method::Method;
 use crate::network::Amount;
+use crate::routed::Fabric;
+use crate::spectrum::MAX_DEMANDS;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
@@ -21,6 +24,8 @@ pub enum Kind {
     Amount,
     /// A whole number from this one up.
     Whole(u64),
+    /// A whole number from 1 to this one.
+    UpTo(usize),
     /// A whole number from this one up, or `"unlimited"`.
     Limit(u64),
     /// Klopfenstein's α.
@@ -30,19 +35,23 @@ pub enum Kind {
 
 /// In the order in which resolved scenarios list them.
 pub const KEYS: &[(&str, Kind)] = &[
-    ("model", Kind::Choice(&["capacity"])),
+    ("model", Kind::Choice(&["capacity", "wavelength"])),
     ("seed", Kind::Whole(0)),
     ("replications", Kind::Whole(1)),
     ("network.topology", Kind::Text),
     ("network.directed", Kind::Flag),
     ("network.capacity", Kind::Amount),
+    ("network.wavelengths", Kind::UpTo(Fabric::MAX_WAVELENGTHS)),
+    ("network.fibers", Kind::UpTo(Fabric::MAX_FIBERS)),
     ("network.duplex", Kind::Flag),
-    ("traffic.process", Kind::Choice(&["poisson", "trace"])),
+    ("traffic.process", Kind::Choice(&["poisson", "trace", "add-drop"])),
     ("traffic.erlangs", Kind::Positive),
     ("traffic.load_factor", Kind::Positive),
     ("traffic.matrix", Kind::Text),
     ("traffic.trace", Kind::Text),
     ("traffic.trace_run", Kind::Whole(0)),
+    ("traffic.demands", Kind::UpTo(MAX_DEMANDS)),
+    ("traffic.add_probability", Kind::Share),
     ("traffic.holding.distribution", Kind::Choice(&["exponential", "deterministic", "lognormal", "pareto"])),
     ("traffic.holding.mean", Kind::Between(1e-12, 1e12)),
     ("traffic.holding.cv", Kind::Between(0.001, 100.0)),
@@ -57,6 +66,7 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("routing.metric", Kind::Choice(&["hops", "length"])),
     ("routing.k", Kind::Whole(1)),
     ("routing.routes", Kind::Text),
+    ("routing.assignment", Kind::Choice(&["first-fit", "random", "most-used"])),
     ("defrag.optimizer", Kind::Choice(Method::NAMES)),
     ("defrag.trigger", Kind::Choice(&["periodic", "gos", "on-block"])),
     ("defrag.period", Kind::Positive),
@@ -67,6 +77,7 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("defrag.effort", Kind::Whole(1)),
     ("defrag.time_limit", Kind::Between(0.001, 1e9)),
     ("defrag.alpha", Kind::Alpha),
+    ("defrag.self_overlap", Kind::Flag),
     ("run.warmup", Kind::NonNegative),
     ("run.duration", Kind::Positive),
     ("run.requests", Kind::Whole(1)),
@@ -75,17 +86,21 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("output.sample_interval", Kind::Positive),
 ];
 
-/// Keys and tables that only make sense for other network models.
-const OF_OTHER_MODELS: &[&str] = &[
-    "network.wavelengths",
-    "network.fibers",
-    "network.slots",
-    "network.lightpath_capacity",
-    "routing.assignment",
-    "defrag.self_overlap",
-    "demands",
-    "plan",
+/// Keys that only one model has.
+pub const OF_ONE_MODEL: &[(&str, &str)] = &[
+    ("network.capacity", "capacity"),
+    ("defrag.max_moves_per_connection", "capacity"),
+    ("defrag.alpha", "capacity"),
+    ("network.wavelengths", "wavelength"),
+    ("network.fibers", "wavelength"),
+    ("traffic.demands", "wavelength"),
+    ("traffic.add_probability", "wavelength"),
+    ("routing.assignment", "wavelength"),
+    ("defrag.self_overlap", "wavelength"),
 ];
+
+/// Keys and tables that only make sense for other kinds of network.
+const OF_OTHER_MODELS: &[&str] = &["network.slots", "network.lightpath_capacity", "demands", "plan"];
 
 pub fn find(key: &str) -> Option<(&'static str, Kind)> {
     KEYS.iter().find(|(name, _)| *name == key).copied()
@@ -122,7 +137,7 @@ pub fn check(key: &str, value: &Value, place: &Place) -> Result<()> {
 
 pub fn unknown(key: &str, place: &Place) -> Error {
     if OF_OTHER_MODELS.iter().any(|other| covers(other, key)) {
-        return place.error(format!("{key} does not apply to the capacity model"), "remove it");
+        return place.error(format!("{key} does not apply to the capacity model or the wavelength model"), "remove it");
     }
     let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
     let names = || KEYS.iter().map(|(name, _)| *name);
@@ -170,6 +185,7 @@ impl Kind {
             Self::Amount => number_is(&|x| Amount::new(x).is_some()),
             Self::Whole(least) => whole(value).is_some_and(|whole| whole >= least),
             Self::Limit(least) => Self::Whole(least).admits(value) || value.as_str() == Some("unlimited"),
+            Self::UpTo(most) => whole(value).is_some_and(|whole| (1..=most as u64).contains(&whole)),
             Self::Alpha => objective(value).is_some(),
             Self::List(kind) => {
                 value.as_array().is_some_and(|list| !list.is_empty() && list.iter().all(|v| kind.admits(v)))
@@ -196,6 +212,7 @@ impl Kind {
             Self::Amount => format!("a number {}", Amount::RANGE),
             Self::Whole(least) => format!("a whole number of {least} or more"),
             Self::Limit(least) => format!("a whole number of {least} or more, or \"unlimited\""),
+            Self::UpTo(most) => format!("a whole number from 1 to {most}"),
             Self::Alpha => "0 or inf".to_owned(),
             Self::List(kind) => format!("a list in which each entry is {}", kind.expectation()),
         }

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::inputs::{Inputs, NetworkKey, RoutesKey};
 use super::settings::Settings;
-use crate::capacity::{Fabric, FabricFault, Policy, Routing};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::{Source, built_in, edge_list, routes};
 use crate::network::{Amount, Candidates, Metric, Network};
+use crate::routed::{Fabric, FabricFault, Policy, Routing};
+use crate::spectrum::Assignment;
 use crate::traffic::Traffic;
 
 const DEFAULT_CAPACITY: f64 = 100.0;
@@ -60,17 +61,31 @@ pub fn fabric(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topol
             capacity.or(network.links()[link].capacity).ok_or_else(missing)
         };
         let capacities = (0..network.links().len()).map(of_link).collect::<Result<_>>()?;
-        Fabric::new(network.clone(), capacities, duplex).map_err(|fault| match fault {
-            FabricFault::NoReverse(link) => settings.error(
-                "network.duplex",
-                format!("network.duplex needs a reverse for every link, and {} has none", network.link_text(link)),
-                "add the reverse link, or set network.directed = false",
-            ),
-            FabricFault::TooMuchCapacity => {
-                settings.error("network.capacity", FabricFault::TOO_MUCH, FabricFault::LARGER_UNIT)
-            }
-        })
+        Fabric::new(network.clone(), capacities, duplex).map_err(|fault| fabric_error(settings, network, fault))
     })
+}
+
+pub fn optical_fabric(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Arc<Fabric>> {
+    let (wavelengths, fibers) = (settings.whole("network.wavelengths", 80), settings.whole("network.fibers", 1));
+    let (network, duplex) = (&topology.network, settings.flag("network.duplex", false));
+    inputs.optical_fabrics.get_or_build((topology.key.clone(), wavelengths, fibers, duplex), || {
+        let fibers = vec![fibers as usize; network.links().len()];
+        Fabric::optical(network.clone(), wavelengths as usize, &fibers, duplex)
+            .map_err(|fault| fabric_error(settings, network, fault))
+    })
+}
+
+fn fabric_error(settings: &Settings<'_>, network: &Network, fault: FabricFault) -> Error {
+    match fault {
+        FabricFault::NoReverse(link) => settings.error(
+            "network.duplex",
+            format!("network.duplex needs a reverse for every link, and {} has none", network.link_text(link)),
+            "add the reverse link, or set network.directed = false",
+        ),
+        FabricFault::TooMuchCapacity => {
+            settings.error("network.capacity", FabricFault::TOO_MUCH, FabricFault::LARGER_UNIT)
+        }
+    }
 }
 
 pub fn routing(
@@ -117,6 +132,14 @@ pub fn routing(
         return Err(file.place().error(cause, "add a row for that pair, or take it out of the traffic"));
     }
     Ok(Routing::Among(candidates, policy))
+}
+
+pub fn assignment(settings: &mut Settings<'_>) -> Assignment {
+    match settings.text("routing.assignment", "first-fit") {
+        "random" => Assignment::Random,
+        "most-used" => Assignment::MostUsed,
+        _ => Assignment::FirstFit,
+    }
 }
 
 fn metric(settings: &mut Settings<'_>, topology: &Topology) -> Result<Metric> {

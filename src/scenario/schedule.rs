@@ -3,7 +3,7 @@
 use super::settings::Settings;
 use crate::engine::{End, Schedule, round_to_digits};
 use crate::error::Result;
-use crate::traffic::{Poisson, Trace, Traffic};
+use crate::traffic::{Trace, Traffic};
 
 const DEFAULT_SAMPLES: f64 = 100.0;
 /// Beyond this many requests, the clock no longer resolves the gaps between them.
@@ -13,15 +13,28 @@ const MAX_TIMER_EVENTS: f64 = 1e8;
 pub fn schedule(settings: &mut Settings<'_>, traffic: &Traffic, warnings: &mut Vec<String>) -> Result<Schedule> {
     settings.keep_one_of("run.duration", "run.requests")?;
     let (warmup, end, span) = match traffic {
-        Traffic::Poisson(poisson) => of_poisson(settings, poisson)?,
+        Traffic::Poisson(poisson) => {
+            let holding_times = |count: f64| round_to_digits(count * poisson.holding.mean(), 15);
+            of_random(settings, poisson.rate, (holding_times(5.0), holding_times(10.0)))?
+        }
         Traffic::Trace(trace) => of_trace(settings, trace, warnings)?,
+        Traffic::AddDrop(process) => {
+            of_random(settings, process.add_probability, (0.0, 5.0 * process.turnover().round()))?
+        }
     };
     let sample_interval = match span > 0.0 {
         true => settings.number("output.sample_interval", round_to_digits(span / DEFAULT_SAMPLES, 2)),
         false => f64::INFINITY,
     };
     limit_events(settings, "output.sample_interval", span / sample_interval)?;
-    Ok(Schedule { warmup, end, span, sample_interval, memory: traffic.memory() })
+    Ok(Schedule {
+        warmup,
+        end,
+        span,
+        sample_interval,
+        samples_the_start: matches!(traffic, Traffic::AddDrop(_)),
+        memory: traffic.memory(),
+    })
 }
 
 /// Refuses an interval so short that the run would never end.
@@ -43,17 +56,17 @@ fn end_after(settings: &Settings<'_>, warmup: f64, duration: f64) -> Result<End>
     Ok(End::Time(end))
 }
 
-fn of_poisson(settings: &mut Settings<'_>, poisson: &Poisson) -> Result<(f64, End, f64)> {
-    let holding_times = |count: f64| round_to_digits(count * poisson.holding.mean(), 15);
-    let warmup = settings.number("run.warmup", holding_times(5.0));
+/// For requests at `rate`, with the default warm-up and duration.
+fn of_random(settings: &mut Settings<'_>, rate: f64, defaults: (f64, f64)) -> Result<(f64, End, f64)> {
+    let warmup = settings.number("run.warmup", defaults.0);
     let (end, span) = match settings.optional_whole("run.requests") {
-        Some(count) => (End::Requests(count), count as f64 / poisson.rate),
+        Some(count) => (End::Requests(count), count as f64 / rate),
         None => {
-            let duration = settings.number("run.duration", holding_times(10.0));
+            let duration = settings.number("run.duration", defaults.1);
             (end_after(settings, warmup, duration)?, duration)
         }
     };
-    let requests = (warmup + span) * poisson.rate;
+    let requests = (warmup + span) * rate;
     if requests > MAX_REQUESTS {
         let cause = format!("a run would have {requests:.1e} requests, and the limit is {MAX_REQUESTS:e}");
         return Err(settings.error(

@@ -4,11 +4,17 @@ use std::sync::Arc;
 
 use super::inputs::Inputs;
 use super::settings::Settings;
-use super::{defrag, network, schedule, traffic};
-use crate::capacity::{Fabric, Live, Routing, State};
+use super::{defrag, keys, network, schedule, traffic};
 use crate::engine::{self, Defrag, Log, Measurement, Schedule};
 use crate::error::Result;
-use crate::traffic::Traffic;
+use crate::plan::Effort;
+use crate::routed::{Fabric, Routing};
+use crate::spectrum::Assignment;
+use crate::traffic::{Traffic, stream};
+use crate::{capacity, spectrum};
+
+/// Fixed, so that every optimizer starts from the same network.
+const INITIAL_PROVISIONING: Effort = Effort { level: 2, time_limit: None };
 
 pub struct Setup {
     pub replications: u64,
@@ -20,22 +26,33 @@ pub struct Setup {
     seed: u64,
     traffic: Traffic,
     routing: Routing,
+    /// `None` in the capacity model.
+    assignment: Option<Assignment>,
     schedule: Schedule,
-    defrag: Option<Defrag<State>>,
+    defrag: Option<Defrag>,
 }
 
 impl Setup {
     pub(super) fn build(settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Self> {
-        settings.text("model", "capacity");
+        let model = settings.text("model", "capacity");
+        for &(key, _) in keys::OF_ONE_MODEL.iter().filter(|(_, owner)| *owner != model) {
+            settings.rule_out(&[key], "model");
+        }
         let topology = network::topology(settings, inputs)?;
-        let traffic = traffic::traffic(settings, inputs, &topology)?;
+        let (fabric, assignment) = match model {
+            "wavelength" => {
+                (network::optical_fabric(settings, inputs, &topology)?, Some(network::assignment(settings)))
+            }
+            _ => (network::fabric(settings, inputs, &topology)?, None),
+        };
+        let traffic = traffic::traffic(settings, inputs, &topology, &fabric)?;
         let schedule = schedule::schedule(settings, &traffic, &mut inputs.warnings)?;
         let replications = settings.whole("replications", 1);
         if replications > 1 && matches!(traffic, Traffic::Trace(_)) {
             inputs
                 .warnings
                 .push("the replications of a trace are all alike, so their intervals come from batch means".to_owned());
-        } else if replications == 1 && matches!(traffic, Traffic::Poisson(_)) && schedule.is_short_for_batches() {
+        } else if replications == 1 && !matches!(traffic, Traffic::Trace(_)) && schedule.is_short_for_batches() {
             inputs.warnings.push(
                 "the run is short for batch means, so its intervals may be too narrow; use several replications"
                     .to_owned(),
@@ -43,13 +60,14 @@ impl Setup {
         }
         Ok(Self {
             replications,
-            fabric: network::fabric(settings, inputs, &topology)?,
             logs_requests: settings.flag("output.requests", false),
             logs_snapshots: settings.flag("output.snapshots", false),
             seed: settings.whole("seed", 1),
             routing: network::routing(settings, inputs, &topology, &traffic)?,
-            defrag: defrag::defrag(settings, &traffic, &schedule)?,
+            defrag: defrag::defrag(settings, &fabric, &traffic, &schedule)?,
             has_time_limit: settings.resolved.contains_key("defrag.time_limit"),
+            fabric,
+            assignment,
             traffic,
             schedule,
         })
@@ -62,7 +80,27 @@ impl Setup {
 
     /// Runs one replication. Returns the measurement and each link's utilization.
     pub fn simulate(&self, replication: u64, log: &mut impl Log) -> Result<(Measurement, Vec<Option<f64>>)> {
-        let requests = self.traffic.requests(self.seed, replication)?;
-        engine::simulate(Live::new(&self.fabric, &self.routing), requests, &self.schedule, self.defrag.as_ref(), log)
+        let (requests, defrag) = (self.traffic.requests(self.seed, replication)?, self.defrag.as_ref());
+        let Some(assignment) = self.assignment else {
+            return engine::simulate(
+                capacity::Live::new(&self.fabric, &self.routing),
+                requests,
+                &self.schedule,
+                defrag,
+                log,
+            );
+        };
+        let mut live =
+            spectrum::Live::new(&self.fabric, &self.routing, assignment, stream(self.seed, replication, "assignment"));
+        if let Traffic::AddDrop(process) = &self.traffic {
+            let demands = process.initial_demands(self.seed, replication);
+            live.preload(&spectrum::provision(&self.fabric, &demands, INITIAL_PROVISIONING).state);
+        }
+        engine::simulate(live, requests, &self.schedule, defrag, log)
+    }
+
+    /// Under `add-drop`, the lightpaths asked for at the start.
+    pub fn initial_demands(&self) -> Option<usize> {
+        if let Traffic::AddDrop(process) = &self.traffic { Some(process.demands) } else { None }
     }
 }

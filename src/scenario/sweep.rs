@@ -147,8 +147,10 @@ fn complaint(settings: &Settings<'_>, key: &'static str) -> Option<Idle> {
         return deliberate
             .then(|| Idle::Warning(format!("{}: {key} has no effect with the other settings", assignment.place)));
     };
-    let cause =
-        format!("{key} does not apply with {selector} = {} and the other keys given", settings.resolved[selector]);
+    let cause = match (selector, &settings.resolved[selector]) {
+        ("model", Value::String(model)) => format!("{key} does not apply to the {model} model"),
+        (_, value) => format!("{key} does not apply with {selector} = {value} and the other keys given"),
+    };
     let switched = settings.given.get(selector).is_some_and(|given| given.assignment.is_override);
     Some(match switched && !assignment.is_override {
         true => Idle::Warning(format!("{}: {cause}", assignment.place)),

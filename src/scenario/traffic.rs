@@ -8,17 +8,71 @@ use super::settings::Settings;
 use crate::error::Result;
 use crate::formats::{built_in, demands};
 use crate::network::Amount;
-use crate::traffic::{Bandwidth, Holding, Matrix, Poisson, Trace, Traffic};
+use crate::routed::Fabric;
+use crate::spectrum::MAX_DEMANDS;
+use crate::traffic::{AddDrop, Bandwidth, Holding, Matrix, Poisson, Trace, Traffic};
 
-pub fn traffic(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Traffic> {
+pub fn traffic(
+    settings: &mut Settings<'_>,
+    inputs: &mut Inputs,
+    topology: &Topology,
+    fabric: &Fabric,
+) -> Result<Traffic> {
+    let of_lightpaths = fabric.wavelengths.is_some();
     settings.rule_out(&["traffic.trace", "traffic.trace_run", "traffic.load_factor"], "traffic.process");
+    if of_lightpaths {
+        settings.rule_out(&["traffic.demands", "traffic.add_probability"], "traffic.process");
+    }
     match settings.text("traffic.process", if settings.has("traffic.trace") { "trace" } else { "poisson" }) {
-        "trace" => trace(settings, inputs, topology).map(Traffic::Trace),
-        _ => poisson(settings, inputs, topology).map(Traffic::Poisson),
+        "trace" => trace(settings, inputs, topology, of_lightpaths).map(Traffic::Trace),
+        "add-drop" if of_lightpaths => add_drop(settings, inputs, topology, fabric).map(Traffic::AddDrop),
+        "add-drop" => Err(settings.error(
+            "traffic.process",
+            "add-drop does not apply to the capacity model",
+            "use poisson or trace",
+        )),
+        _ => {
+            let poisson = poisson(settings, inputs, topology)?;
+            if of_lightpaths && !matches!(poisson.bandwidth, Bandwidth::Constant(Amount::ONE)) {
+                let key = settings.given.keys().find(|key| key.starts_with("traffic.bandwidth")).unwrap_or(&"model");
+                let cause =
+                    "traffic.bandwidth does not apply to the wavelength model, where each request takes one wavelength";
+                return Err(settings.error(key, cause, "remove it"));
+            }
+            Ok(Traffic::Poisson(poisson))
+        }
     }
 }
 
-fn trace(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Arc<Trace>> {
+fn add_drop(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology, fabric: &Fabric) -> Result<AddDrop> {
+    let matrix = matrix(settings, inputs, topology)?;
+    let hops: usize = matrix.pairs().iter().map(|&(source, target)| topology.network.distance(source, target)).sum();
+    let room: f64 = fabric.pools().map(|pool| fabric.usable_capacity(pool).to_f64()).sum();
+    // An Erlang is one connection that is asked for at all times.
+    let base = match settings.has("traffic.erlangs") && !settings.has("traffic.demands") {
+        true => settings.number("traffic.erlangs", 1.0),
+        false => {
+            settings.whole("traffic.demands", (room * matrix.pairs().len() as f64 / hops as f64).ceil() as u32) as f64
+        }
+    };
+    let demands = (base * settings.number("traffic.load_factor", 1.0)).round();
+    if !(1.0..=MAX_DEMANDS as f64).contains(&demands) {
+        let remedy = format!("bring traffic.demands × traffic.load_factor within 1 to {MAX_DEMANDS}");
+        return Err(settings.error(
+            "traffic.demands",
+            format!("the initial demand would be {demands} lightpaths"),
+            remedy,
+        ));
+    }
+    Ok(AddDrop { matrix, demands: demands as usize, add_probability: settings.number("traffic.add_probability", 0.5) })
+}
+
+fn trace(
+    settings: &mut Settings<'_>,
+    inputs: &mut Inputs,
+    topology: &Topology,
+    of_lightpaths: bool,
+) -> Result<Arc<Trace>> {
     let source = settings.source("traffic.trace", &[], &[])?.ok_or_else(|| {
         settings.error("traffic.process", "traffic.trace is missing", "add trace = \"requests.csv\" under [traffic]")
     })?;
@@ -27,8 +81,8 @@ fn trace(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) 
         settings.optional_number("traffic.load_factor");
     }
     let run = settings.optional_whole("traffic.trace_run");
-    let key = (topology.key.clone(), source.clone(), run);
-    inputs.traces.get_or_build(key, || Trace::check(source, topology.network.clone(), run))
+    let key = (topology.key.clone(), source.clone(), run, of_lightpaths);
+    inputs.traces.get_or_build(key, || Trace::check(source, topology.network.clone(), run, of_lightpaths))
 }
 
 fn poisson(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Poisson> {

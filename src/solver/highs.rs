@@ -39,6 +39,7 @@ impl LpSolver {
         self.seconds_spent += started.elapsed().as_secs_f64();
         let solution = (solved.status() == HighsModelStatus::Optimal).then(|| LpSolution {
             objective: solved.objective_value(),
+            values: solved.get_solution().columns().to_vec(),
             duals: solved.get_solution().dual_rows().to_vec(),
         })?;
         self.loaded = Some((solved.into(), rows));

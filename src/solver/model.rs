@@ -55,6 +55,7 @@ impl Model {
 #[derive(Clone, Debug)]
 pub struct LpSolution {
     pub objective: f64,
+    pub values: Vec<f64>,
     /// Per row: how the objective changes as the row's limits rise.
     pub duals: Vec<f64>,
 }

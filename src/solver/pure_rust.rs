@@ -66,8 +66,11 @@ impl LpSolver {
         let dual = |places: &[Option<(usize, f64)>; 2]| {
             places.iter().flatten().map(|&(at, sign)| -sign * solution.z[at]).sum()
         };
-        matches!(solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved)
-            .then(|| LpSolution { objective: solution.obj_val, duals: places.iter().map(dual).collect() })
+        matches!(solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved).then(|| LpSolution {
+            objective: solution.obj_val,
+            duals: places.iter().map(dual).collect(),
+            values: solution.x.clone(),
+        })
     }
 }
 

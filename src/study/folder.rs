@@ -20,7 +20,7 @@ pub(super) struct Folder {
 }
 
 const SNAPSHOT_FOLDER: &str = "snapshots";
-const SNAPSHOT_ENDINGS: [&str; 2] = ["-state.json", "-plan.json"];
+const SNAPSHOT_ENDINGS: [&str; 3] = ["-state.json", "-plan.json", "-dependencies.dot"];
 
 /// The files in `folder` that a study may have written, relative to it, the manifest last.
 fn result_files(folder: &Path) -> Vec<PathBuf> {
@@ -100,10 +100,11 @@ impl Folder {
         Ok(())
     }
 
-    /// Stages the state and the plan of a defragmentation, and returns the common start of their paths.
-    pub fn stage_snapshot(&self, run: usize, defrag: usize, texts: [String; 2]) -> Result<String> {
+    /// Stages the state, the plan and the dependency graph of a defragmentation, and returns the common start of their paths.
+    pub fn stage_snapshot(&self, run: usize, defrag: usize, texts: [Option<String>; 3]) -> Result<String> {
         let stem = format!("{SNAPSHOT_FOLDER}/run{run}-defrag{defrag}");
-        for (ending, text) in SNAPSHOT_ENDINGS.into_iter().zip(texts) {
+        for (ending, text) in SNAPSHOT_ENDINGS.into_iter().zip(texts).filter_map(|(ending, text)| Some((ending, text?)))
+        {
             let path = self.staging.join(format!("{stem}{ending}"));
             let written = fs::create_dir_all(self.staging.join(SNAPSHOT_FOLDER)).and_then(|()| fs::write(&path, text));
             written.map_err(|error| Error::output(&path, error))?;

@@ -11,6 +11,9 @@ use super::{Progress, Run};
 use crate::engine::{DefragRecord, Log, Measurement, Metric, RequestRecord, Sample};
 use crate::error::{Error, Result};
 use crate::formats::cell::guard;
+use crate::plan::Migration;
+use crate::routed::batches;
+use crate::routed::files::{plan_text, state_text};
 
 /// The rows of a table go to disk once they outgrow this.
 const BYTES_KEPT_IN_MEMORY: usize = 1 << 18;
@@ -86,20 +89,24 @@ impl<'a> RunLog<'a> {
 }
 
 impl Log for RunLog<'_> {
-    fn request(&mut self, &RequestRecord { request, route, in_warmup }: &RequestRecord<'_>) -> Result<()> {
+    fn request(&mut self, &RequestRecord { request, path, in_warmup }: &RequestRecord<'_>) -> Result<()> {
         let setup = &self.run.point.setup;
         if !setup.logs_requests {
             return Ok(());
         }
-        let (network, links) = (&setup.fabric.network, route.unwrap_or_default());
+        let (network, links) = (&setup.fabric.network, path.unwrap_or_default().0);
         let [source, target] = [request.ends.0, request.ends.1].map(|node| guard(network.name(node)));
         let link_numbers = links.iter().map(ToString::to_string).collect::<Vec<_>>().join(">");
-        let (accepted, nodes, channel) = (route.is_some(), network.route_text(links), "");
+        let (accepted, nodes, channel) = (
+            path.is_some(),
+            network.route_text(links),
+            number_cell(setup.fabric.wavelengths.and(path).map(|path| path.1 as f64)),
+        );
         self.row(
             RunTable::Requests,
             &[
                 &request.arrival,
-                &request.holding,
+                &number_cell(Some(request.holding)),
                 &source,
                 &target,
                 &request.bandwidth,
@@ -113,44 +120,43 @@ impl Log for RunLog<'_> {
     }
 
     fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()> {
-        let DefragRecord { time, trigger, connections, plan, effect, batches, wall_time, files } = *record;
-        let snapshot = match self.run.point.setup.logs_snapshots {
-            true => self.folder.stage_snapshot(self.run.number, self.defrags, files())?,
-            false => String::new(),
-        };
+        let DefragRecord { time, trigger, plan, effect, wall_time, state, ref provenance } = *record;
+        let migration = plan.details.migration.as_ref();
+        let mut snapshot = String::new();
+        if self.run.point.setup.logs_snapshots {
+            let texts = [
+                Some(state_text(state)),
+                Some(plan_text(state, plan, effect, provenance)),
+                migration.map(|m| m.dot.clone()),
+            ];
+            snapshot = self.folder.stage_snapshot(self.run.number, self.defrags, texts)?;
+        }
         self.defrags += 1;
         let [saving, gap] = [effect.saving(), effect.gap(plan.lower_bound)].map(number_cell);
         let [columns, iterations] =
             [plan.details.columns, plan.details.iterations].map(|count| number_cell(count.map(|n| n as f64)));
-        self.row(
-            RunTable::Defrags,
-            &[
-                &time,
-                &trigger.name(),
-                &connections,
-                &effect.before,
-                &effect.after,
-                &plan.lower_bound,
-                &saving,
-                &gap,
-                &plan.steps.len(),
-                &plan.status.name(),
-                &batches,
-                &columns,
-                &iterations,
-                &snapshot,
-            ],
-        )?;
+        let (connections, reroutings, status) = (state.connections.len(), plan.steps.len(), plan.status.name());
+        let (trigger, batches) = (trigger.name(), batches::count(state, &plan.steps, provenance.budget));
+        let mut cells: Vec<&dyn Display> =
+            vec![&time, &trigger, &connections, &effect.before, &effect.after, &plan.lower_bound];
+        cells.extend([&saving as &dyn Display, &gap, &reroutings, &status, &batches, &columns, &iterations, &snapshot]);
+        let of_migration = migration.map(migration_cells).unwrap_or_default();
+        cells.extend(of_migration.iter().map(|cell| cell as &dyn Display));
+        self.row(RunTable::Defrags, &cells)?;
         self.row(RunTable::Timings, &[&"optimizer", &time, &wall_time.as_secs_f64()])
     }
 
     fn sample(&mut self, &Sample { time, usage, offered, blocked }: &Sample) -> Result<()> {
         let share = |part: f64, whole: f64| number_cell((whole > 0.0).then(|| part / whole));
         let blocking = share(blocked as f64, offered as f64);
+        let gos = match self.run.point.setup.initial_demands() {
+            Some(demands) => share(usage.connections as f64, demands as f64),
+            None => share((offered - blocked) as f64, offered as f64),
+        };
         let on_shortest_path = share(usage.on_shortest_path as f64, usage.connections as f64);
         self.row(
             RunTable::Timeseries,
-            &[&time, &usage.connections, &usage.bandwidth, &offered, &blocked, &blocking, &on_shortest_path],
+            &[&time, &usage.connections, &usage.bandwidth, &offered, &blocked, &blocking, &on_shortest_path, &gos],
         )
     }
 
@@ -161,4 +167,18 @@ impl Log for RunLog<'_> {
             self.done = done;
         }
     }
+}
+
+fn migration_cells(migration: &Migration) -> [String; 8] {
+    let sizes = |sizes: &[usize]| sizes.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ");
+    [
+        sizes(&migration.components_before),
+        sizes(&migration.components_after),
+        migration.rounds.to_string(),
+        migration.cuts.to_string(),
+        migration.bandwidth_optimal.to_string(),
+        number_cell(migration.km_before),
+        number_cell(migration.km_optimal),
+        number_cell(migration.km_after),
+    ]
 }

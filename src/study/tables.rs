@@ -40,9 +40,10 @@ impl RunTable {
             Self::Runs => return Metric::ALL.map(Metric::name).to_vec(),
             Self::Defrags => {
                 "time trigger connections bandwidth_before bandwidth_after lower_bound saving gap reroutings status \
-                 batches columns iterations snapshot"
+                 batches columns iterations snapshot components_before components_after rounds cuts \
+                 bandwidth_optimal km_before km_optimal km_after"
             }
-            Self::Timeseries => "time connections bandwidth offered blocked blocking shortest_path_share",
+            Self::Timeseries => "time connections bandwidth offered blocked blocking shortest_path_share gos",
             Self::Links => "link source target capacity utilization",
             Self::Requests => "arrival holding source target bandwidth accepted route channel links warmup",
             Self::Timings => "kind time wall_seconds",

@@ -1,5 +1,6 @@
 //! Streams of requests: drawn at random, or replayed.
 
+mod add_drop;
 mod bandwidth;
 mod holding;
 mod matrix;
@@ -8,10 +9,11 @@ mod trace;
 
 use std::sync::Arc;
 
+pub use add_drop::AddDrop;
 pub use bandwidth::Bandwidth;
 pub use holding::Holding;
 pub use matrix::Matrix;
-pub use poisson::Poisson;
+pub use poisson::{Poisson, Stream, stream};
 pub use trace::Trace;
 
 use crate::error::Result;
@@ -24,6 +26,7 @@ use crate::network::NodeId;
 pub enum Traffic {
     Poisson(Poisson),
     Trace(Arc<Trace>),
+    AddDrop(AddDrop),
 }
 
 impl Traffic {
@@ -31,6 +34,7 @@ impl Traffic {
         Ok(match self {
             Self::Poisson(poisson) => Requests::Poisson(poisson.arrivals(seed, replication)),
             Self::Trace(trace) => Requests::Trace(Box::new(trace.reader()?)),
+            Self::AddDrop(process) => Requests::AddDrop(process.events(seed, replication)),
         })
     }
 
@@ -39,6 +43,7 @@ impl Traffic {
         match self {
             Self::Poisson(poisson) => poisson.matrix.pairs(),
             Self::Trace(trace) => &trace.pairs,
+            Self::AddDrop(process) => process.matrix.pairs(),
         }
     }
 
@@ -47,6 +52,23 @@ impl Traffic {
         match self {
             Self::Poisson(poisson) => poisson.holding.memory(),
             Self::Trace(trace) => trace.mean_holding,
+            Self::AddDrop(process) => process.turnover(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Event {
+    /// With an infinite holding time, the connection stays until a drop ends it.
+    Arrival(Request),
+    /// Ends one of those connections, if there is any. `pick`, from 0 to 1, says which.
+    Drop { time: f64, pick: f64 },
+}
+
+impl Event {
+    pub fn time(&self) -> f64 {
+        match *self {
+            Self::Arrival(Request { arrival: time, .. }) | Self::Drop { time, .. } => time,
         }
     }
 }
@@ -55,13 +77,15 @@ impl Traffic {
 pub enum Requests<'a> {
     Poisson(poisson::Arrivals<'a>),
     Trace(Box<TraceReader<'a>>),
+    AddDrop(add_drop::Events<'a>),
 }
 
 impl Requests<'_> {
-    pub fn next_request(&mut self) -> Result<Option<Request>> {
+    pub fn next_event(&mut self) -> Result<Option<Event>> {
         match self {
-            Self::Poisson(arrivals) => Ok(Some(arrivals.draw())),
-            Self::Trace(reader) => reader.next_request(),
+            Self::Poisson(arrivals) => Ok(Some(Event::Arrival(arrivals.draw()))),
+            Self::Trace(reader) => Ok(reader.next_request()?.map(Event::Arrival)),
+            Self::AddDrop(events) => Ok(Some(events.draw())),
         }
     }
 }

@@ -10,11 +10,11 @@ use sha2::{Digest, Sha256};
 use super::{Bandwidth, Holding, Matrix, Request};
 
 /// A generator whose output is the same on every platform.
-pub(super) type Stream = Xoshiro256PlusPlus;
+pub type Stream = Xoshiro256PlusPlus;
 
 /// The stream of one random quantity. Nothing else enters its seed, so all sweep points of a
 /// replication draw the same numbers.
-pub(super) fn stream(seed: u64, replication: u64, quantity: &str) -> Stream {
+pub fn stream(seed: u64, replication: u64, quantity: &str) -> Stream {
     let hash = Sha256::new().chain_update(seed.to_le_bytes()).chain_update(replication.to_le_bytes());
     Stream::from_seed(hash.chain_update(quantity).finalize().into())
 }

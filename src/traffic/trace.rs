@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::formats::Source;
 use crate::formats::trace::TraceReader;
-use crate::network::{Network, NodeId};
+use crate::network::{Amount, Network, NodeId};
 
 #[derive(Debug)]
 pub struct Trace {
@@ -19,10 +19,14 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub fn check(source: Source, network: Arc<Network>, run: Option<u64>) -> Result<Self> {
+    pub fn check(source: Source, network: Arc<Network>, run: Option<u64>, of_lightpaths: bool) -> Result<Self> {
         let (mut count, mut last_arrival, mut total_holding, mut pairs) = (0u64, 0.0, 0.0, BTreeSet::new());
         let mut reader = TraceReader::open(&source, &network, run)?;
         while let Some(request) = reader.next_request()? {
+            if of_lightpaths && request.bandwidth != Amount::ONE {
+                let cause = format!("the bandwidth is {}, but a lightpath takes one wavelength", request.bandwidth);
+                return Err(reader.place().error(cause, "write 1, with one row for each lightpath"));
+            }
             count += 1;
             last_arrival = request.arrival;
             total_holding += request.holding;

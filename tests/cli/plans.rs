@@ -129,7 +129,7 @@ fn a_plan_replaces_only_itself() {
     lab.call("defrag state.json --out p.json --optimizer greedy").expect(2, &["--force"]);
     assert_eq!(lab.json("p.json")["optimizer"], "auto");
     lab.call("defrag state.json --out p.json --optimizer greedy --force").expect(0, &[]);
-    lab.call("defrag state.json --out ./state.json --force").expect(2, &["replace its state"]);
+    lab.call("defrag state.json --out ./state.json --force").expect(2, &["replace an input"]);
     assert_eq!(lab.json("state.json"), state());
 }
 

@@ -55,3 +55,17 @@ fn auto_is_close_to_the_bound_on_the_mesh32_states() {
     assert!(mean(&limited) <= 0.006 && limited.iter().all(|&gap| gap <= 0.012), "{limited:?}");
     assert!(mean(&unlimited) <= 0.015, "{unlimited:?}");
 }
+
+#[test]
+#[ignore = "slow"]
+fn auto_is_close_to_the_bound_on_the_wavelength_states() {
+    let mut gaps = Vec::new();
+    for name in ["usnet", "germany50", "sparse55", "conus60"] {
+        let (lab, cases) = cases(name);
+        assert_near(plan(&lab, &cases[0], "--optimizer greedy")("bandwidth_after"), cases[0].number("greedy"), 1e-3);
+        let auto = plan(&lab, &cases[0], "");
+        assert_near(auto("lower_bound"), cases[0].number("lp_bound"), 5e-4);
+        gaps.push(auto("gap"));
+    }
+    assert!(gaps.iter().sum::<f64>() <= 4.0 * 0.005 && gaps.iter().all(|&gap| gap <= 0.015), "{gaps:?}");
+}

@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::bound::{bounded_plan, shortest_path_bound};
 use super::room::{self, Detours};
-use crate::capacity::State;
-use crate::capacity::fabric::Spare;
-use crate::capacity::state::Connection;
 use crate::error::Result;
 use crate::network::{Amount, LinkId, PathSearch};
 use crate::plan::{Budget, Optimizer, Plan, Step, Waiting};
+use crate::routed::Connection;
+use crate::routed::Spare;
+use crate::routed::State;
+use crate::routed::bound::{bounded_plan, shortest_path_bound};
 
 pub struct Greedy;
 
@@ -61,7 +61,7 @@ pub fn steps(state: &State, budget: &Budget) -> Vec<Step> {
             continue;
         }
         spare.shift(old, route, bandwidth);
-        steps.push(Step { connection: index, route: route.to_vec() });
+        steps.push(Step::new(index, route.to_vec()));
         unmoved.retain(|&other| other != index);
         for &other in &unmoved {
             if limits[other] == potentials[other] {
@@ -94,15 +94,15 @@ fn saving_via(state: &State, spare: &Spare<'_>, connection: &Connection, link: L
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::capacity::checker::check;
-    use crate::capacity::testing::random_state;
     use crate::network::testing::{all_routes, seeded};
+    use crate::routed::checker::check;
+    use crate::routed::testing::random_state;
     use proptest::prelude::*;
 
     /// The best that one more step can reach, by trying every route of every connection on the checker.
     fn best_next_bandwidth(state: &State, done: &[Step]) -> Amount {
         let moves = state.connections.iter().enumerate().flat_map(|(connection, c)| {
-            all_routes(state.network(), c.ends.0, c.ends.1).into_iter().map(move |route| Step { connection, route })
+            all_routes(state.network(), c.ends.0, c.ends.1).into_iter().map(move |route| Step::new(connection, route))
         });
         let valid = moves.filter_map(|step| check(state, &[done, &[step]].concat(), &Budget::default()).ok());
         valid.map(|effect| effect.after).fold(state.bandwidth_after(done), Amount::min)

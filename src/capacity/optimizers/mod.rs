@@ -1,67 +1,24 @@
 //! Optimizers that lower the bandwidth of a state by make-before-break moves.
 
 mod auto;
-mod bound;
 mod defrag_rc;
 mod greedy;
 mod klopfenstein;
-mod relaxation;
 mod room;
 mod sequence;
 #[cfg(test)]
 mod tests;
 
-pub use klopfenstein::Objective;
+pub use auto::Auto;
+pub use defrag_rc::DefragRc;
+pub use greedy::Greedy;
+pub use klopfenstein::{Klopfenstein, Objective};
 
-use super::State;
 use crate::error::{Error, Place};
-use crate::plan::{Budget, Effort, Optimizer, Plan};
+use crate::plan::Effort;
 use crate::solver::{self, Model};
 
 const INTEGER_SOLVE_STOPPED: &str = "the integer solve stopped before its end";
-
-/// An optimizer by name, with its own settings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
-    Greedy,
-    Auto,
-    DefragRc,
-    Klopfenstein(Objective),
-}
-
-impl Method {
-    /// `none` comes first, and is no method.
-    pub const NAMES: &[&str] = &["none", "greedy", "auto", "defrag-rc", "klopfenstein"];
-
-    pub fn named(name: &str, objective: Objective) -> Option<Self> {
-        match name {
-            "greedy" => Some(Self::Greedy),
-            "auto" => Some(Self::Auto),
-            "defrag-rc" => Some(Self::DefragRc),
-            "klopfenstein" => Some(Self::Klopfenstein(objective)),
-            _ => None,
-        }
-    }
-
-    /// How often a connection may move unless the user says otherwise.
-    pub fn default_moves_per_connection(self) -> usize {
-        if matches!(self, Self::Klopfenstein(_)) { usize::MAX } else { 1 }
-    }
-
-    /// The plan of the optimizer `none`.
-    pub fn no_moves(state: &State, budget: &Budget) -> Plan {
-        bound::bounded_plan(state, Vec::new(), bound::shortest_path_bound(state, budget))
-    }
-
-    pub fn optimizer(self, effort: Effort) -> Box<dyn Optimizer<State>> {
-        match self {
-            Self::Greedy => Box::new(greedy::Greedy),
-            Self::Auto => Box::new(auto::Auto { effort }),
-            Self::DefragRc => Box::new(defrag_rc::DefragRc { effort }),
-            Self::Klopfenstein(objective) => Box::new(klopfenstein::Klopfenstein { effort, objective }),
-        }
-    }
-}
 
 /// How many branch-and-bound nodes an integer program gets: fewer the larger it is.
 fn node_limit(effort: Effort, model: &Model) -> u64 {

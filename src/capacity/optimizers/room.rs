@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 
-use super::bound::{bounded_plan, shortest_path_bound};
 use super::sequence::Replay;
-use crate::capacity::State;
-use crate::capacity::fabric::Spare;
-use crate::capacity::state::Connection;
 use crate::network::{Amount, LinkId, PathSearch, Route};
 use crate::plan::{Budget, Plan, Step, Waiting};
+use crate::routed::Connection;
+use crate::routed::Spare;
+use crate::routed::State;
+use crate::routed::bound::{bounded_plan, shortest_path_bound};
 
 /// How many routes to try for a request that may take any.
 const ATTEMPTS: usize = 8;
@@ -100,7 +100,7 @@ fn clear(
                 let route = search.fewest_hops(state.network(), ends, usize::MAX, usable)?.to_vec();
                 let suffices = spare.on(full) + bandwidth >= Amount::ZERO;
                 let saving = bandwidth * old.len() - bandwidth * route.len();
-                Some(((suffices, saving, Reverse(connection)), Step { connection, route }))
+                Some(((suffices, saving, Reverse(connection)), Step::new(connection, route)))
             });
             let (_, step) =
                 moves.max_by_key(|&(rank, _)| rank).filter(|_| steps.len() < budget.max_reroutings).ok_or(full)?;
@@ -115,10 +115,10 @@ fn clear(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::capacity::checker::check;
     use crate::capacity::optimizers::greedy;
-    use crate::capacity::testing::random_state;
     use crate::network::testing::{all_routes, amount};
+    use crate::routed::checker::check;
+    use crate::routed::testing::random_state;
 
     #[test]
     fn plans_are_valid_and_leave_room() {

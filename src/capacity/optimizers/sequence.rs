@@ -1,9 +1,9 @@
 //! Turns a wish list of moves into a valid plan, and clears a plan of useless moves.
 
-use crate::capacity::State;
-use crate::capacity::fabric::Spare;
 use crate::network::{Amount, LinkId, Route};
 use crate::plan::{Budget, Step};
+use crate::routed::Spare;
+use crate::routed::State;
 
 /// A move that this many others need counts as useful without further ado.
 const MANY_DEPENDANTS: usize = 6;
@@ -69,7 +69,7 @@ pub fn feasible_part<'a, I: Iterator<Item = &'a Route>>(
                 [&wish.route].into_iter().chain(substitutes(wish)).find(|route| replay.try_move(connection, route));
             if let Some(route) = route {
                 granted[connection] = position;
-                steps.push(Step { connection, route: route.clone() });
+                steps.push(Step::new(connection, route.clone()));
             }
             route.is_none()
         });

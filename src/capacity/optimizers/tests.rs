@@ -4,32 +4,33 @@ use std::collections::HashSet;
 
 use proptest::prelude::*;
 
-use super::relaxation::{self, Precision};
-use super::{Method, Objective};
-use crate::capacity::testing::{random_state, state};
-use crate::capacity::{State, batches, checker};
+use super::Objective;
+use crate::method::Method;
 use crate::network::testing::{all_routes, amount, seeded};
 use crate::network::{Amount, Route};
 use crate::plan::{Budget, Effort, Plan, Status, Step};
+use crate::routed::relaxation::{self, Precision};
+use crate::routed::testing::{random_state, state};
+use crate::routed::{State, batches, checker};
 use crate::solver::{Column, Deadline, LpSolver, Model};
 
 const LEAST_BANDWIDTH: Method = Method::Klopfenstein(Objective::TotalSpare);
 
 fn budget(max_reroutings: usize, max_moves_per_connection: usize) -> Budget {
-    Budget { max_reroutings, max_moves_per_connection }
+    Budget { max_reroutings, max_moves_per_connection, ..Budget::default() }
 }
 
 /// A plan that has passed the checker, and the bandwidth that it reaches.
 fn checked(method: Method, state: &State, budget: &Budget) -> (Plan, Amount) {
-    let plan = method.optimizer(Effort { level: 4, time_limit: None }).plan(state, budget).unwrap();
+    let plan = method.optimizer(false, Effort { level: 4, time_limit: None }).plan(state, budget).unwrap();
     let effect = checker::check(state, &plan.steps, budget).unwrap();
-    checker::check_batches(state, &plan.steps, &batches::number(state, &plan.steps)).unwrap();
+    checker::check_batches(state, &plan.steps, &batches::number(state, &plan.steps, budget), budget).unwrap();
     (plan, effect.after)
 }
 
 fn all_steps(state: &State) -> Vec<Step> {
-    let of_connection = |(connection, c): (usize, &crate::capacity::state::Connection)| {
-        all_routes(state.network(), c.ends.0, c.ends.1).into_iter().map(move |route| Step { connection, route })
+    let of_connection = |(connection, c): (usize, &crate::routed::Connection)| {
+        all_routes(state.network(), c.ends.0, c.ends.1).into_iter().map(move |route| Step::new(connection, route))
     };
     state.movable().flat_map(of_connection).collect()
 }
@@ -109,14 +110,14 @@ proptest! {
     fn batches_are_safe_and_cannot_be_longer(seed: u64, duplex: bool) {
         let state = random_state(seed, 8, 8, 40, duplex);
         let steps = checked(Method::Greedy, &state, &Budget::default()).0.steps;
-        let numbers = batches::number(&state, &steps);
+        let numbers = batches::number(&state, &steps, &Budget::default());
         for first in (1..steps.len()).filter(|&index| numbers[index] > numbers[index - 1]) {
             let joined = [&numbers[..first], &[numbers[first - 1]]].concat();
-            prop_assert!(checker::check_batches(&state, &steps[..=first], &joined).is_err());
+            prop_assert!(checker::check_batches(&state, &steps[..=first], &joined, &Budget::default()).is_err());
         }
-        let compact = batches::compact(&state, steps.clone());
+        let compact = batches::compact(&state, steps.clone(), &Budget::default());
         prop_assert!(checker::check(&state, &compact, &Budget::default()).is_ok());
-        prop_assert!(batches::count(&state, &compact) <= batches::count(&state, &steps));
+        prop_assert!(batches::count(&state, &compact, &Budget::default()) <= batches::count(&state, &steps, &Budget::default()));
     }
 }
 

@@ -7,13 +7,13 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
 
-use super::super::relaxation::Relaxation;
 use super::super::sequence::feasible_part;
 use super::choices::Choices;
 use super::draft::{Draft, MAX_MOVES, Move};
-use crate::capacity::State;
 use crate::network::Amount;
 use crate::plan::{Budget, Step};
+use crate::routed::State;
+use crate::routed::relaxation::Relaxation;
 use crate::solver::Deadline;
 
 /// At the start and at the end, in hops of a connection of mean bandwidth.

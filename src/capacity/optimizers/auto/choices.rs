@@ -7,11 +7,11 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 
-use super::super::relaxation::Relaxation;
-use super::routes::Enumeration;
-use crate::capacity::State;
+use crate::network::Enumeration;
 use crate::network::{LinkId, Route};
 use crate::plan::{Budget, Step};
+use crate::routed::State;
+use crate::routed::relaxation::Relaxation;
 
 /// The cards of a route that ties with a connection's best.
 const MOST_COPIES: f64 = 3.6;

@@ -1,11 +1,11 @@
 //! A plan under construction. It may overload pools and exceed the budget, at a penalty.
 
-use super::super::relaxation::Relaxation;
 use super::choices::Choices;
 use super::timeline::{Change, Timeline};
-use crate::capacity::State;
 use crate::network::{Amount, LinkId};
 use crate::plan::Step;
+use crate::routed::State;
+use crate::routed::relaxation::Relaxation;
 
 /// The most moves that the search gives one connection.
 pub const MAX_MOVES: usize = 4;
@@ -156,7 +156,7 @@ impl<'a> Draft<'a> {
         }
         timed.sort_by(|a, b| a.0.time.total_cmp(&b.0.time));
         let step =
-            |(made, connection): (Move, usize)| Step { connection, route: self.choices.all[made.choice].route.clone() };
+            |(made, connection): (Move, usize)| Step::new(connection, self.choices.all[made.choice].route.clone());
         timed.into_iter().map(step).collect()
     }
 

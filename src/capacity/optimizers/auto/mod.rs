@@ -3,16 +3,15 @@
 mod anneal;
 mod choices;
 mod draft;
-mod routes;
 mod timeline;
 
-use super::bound::{bounded_plan, proved_optimal_below, shortest_path_bound};
-use super::relaxation::{self, Precision, Relaxation};
 use super::room::{self, Detours};
 use super::{greedy, sequence};
-use crate::capacity::{State, batches};
 use crate::error::Result;
 use crate::plan::{Budget, Effort, Optimizer, Plan, Status, Step, Waiting};
+use crate::routed::bound::{bounded_plan, proved_optimal_below, shortest_path_bound};
+use crate::routed::relaxation::{self, Precision, Relaxation};
+use crate::routed::{State, batches};
 use crate::solver::Deadline;
 use anneal::Annealer;
 use choices::Choices;
@@ -39,7 +38,7 @@ impl Optimizer<State> for Auto {
             lower_bound = relaxation.bound;
             best = self.improve(state, budget, &relaxation, best, deadline);
         }
-        let mut plan = bounded_plan(state, batches::compact(state, best), lower_bound);
+        let mut plan = bounded_plan(state, batches::compact(state, best, budget), lower_bound);
         if plan.status != Status::Optimal && deadline.used() > 0.9 {
             plan.details.stopped = Some("the time limit shortened the search");
         }

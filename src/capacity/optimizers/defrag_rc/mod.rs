@@ -3,14 +3,14 @@
 mod master;
 mod pricing;
 
-use super::bound::{bounded_plan, shortest_path_bound};
-use super::relaxation::{self, Precision};
 use super::sequence::{Replay, without_useless_moves};
 use super::{greedy, too_large};
-use crate::capacity::State;
 use crate::error::Result;
 use crate::network::Amount;
 use crate::plan::{Budget, Details, Effort, Optimizer, Plan, Waiting};
+use crate::routed::State;
+use crate::routed::bound::{bounded_plan, shortest_path_bound};
+use crate::routed::relaxation::{self, Precision};
 use crate::solver::{self, Deadline, LpSolver};
 use master::Master;
 

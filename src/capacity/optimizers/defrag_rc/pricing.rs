@@ -6,9 +6,9 @@ use std::collections::btree_map::Entry;
 use petgraph::algo::bellman_ford;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::capacity::State;
 use crate::network::{LinkId, Network, NodeId, PathSearch, Route};
 use crate::plan::Step;
+use crate::routed::State;
 use crate::solver::{self, Column, Deadline, Model};
 
 /// A reduced cost must be below minus this to count as negative.
@@ -60,7 +60,7 @@ pub fn best_rerouting(state: &State, prices: &Prices<'_>, deadline: Deadline) ->
         }
         let reduced_cost = constant + size * cost(&routes[&ends]);
         if reduced_cost < best.reduced_cost && routes[&ends] != connection.route {
-            best = Priced { reduced_cost, step: Some(Step { connection: index, route: routes[&ends].clone() }) };
+            best = Priced { reduced_cost, step: Some(Step::new(index, routes[&ends].clone())) };
         }
     }
     (!deadline.has_passed()).then_some(best)
@@ -132,8 +132,8 @@ fn cheapest_simple_path(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::capacity::testing::random_state;
     use crate::network::testing::{all_routes, seeded};
+    use crate::routed::testing::random_state;
     use proptest::prelude::*;
 
     proptest! {

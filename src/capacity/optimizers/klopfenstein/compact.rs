@@ -1,9 +1,9 @@
 //! The integer program (4)-(9), in the state's unit of bandwidth.
 
 use super::Objective;
-use crate::capacity::State;
 use crate::network::{Amount, LinkId, PathSearch};
 use crate::plan::Step;
+use crate::routed::State;
 use crate::solver::{Column, Model};
 
 /// Per step and movable connection, its columns are x for each link and then π.
@@ -133,7 +133,7 @@ impl<'a> Compact<'a> {
                 let route = search.fewest_hops(self.state.network(), connection.ends, usize::MAX, carries);
                 if let Some(route) = route.filter(|&route| route != current) {
                     current = route.to_vec();
-                    timed.push((time, Step { connection: index, route: current.clone() }));
+                    timed.push((time, Step::new(index, current.clone())));
                 }
             }
         }

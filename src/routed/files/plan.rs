@@ -4,17 +4,19 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::capacity::{State, batches, checker};
 use crate::error::Result;
 use crate::formats::Source;
 use crate::formats::json::{self, Name};
 use crate::network::{Amount, Route};
 use crate::plan::{Budget, Details, Effect, Plan, Provenance, Step, Violation};
+use crate::routed::{State, batches, checker};
 
 #[derive(Serialize, Deserialize)]
 struct StepEntry {
     connection: Name,
     route: Route,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wavelength: Option<usize>,
     batch: Option<usize>,
 }
 
@@ -31,6 +33,8 @@ pub fn plan_text(state: &State, plan: &Plan, effect: Effect, provenance: &Proven
         gap: Option<f64>,
         max_reroutings: Option<usize>,
         max_moves_per_connection: usize,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        self_overlap: bool,
         #[serde(flatten)]
         details: &'a Details,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -39,9 +43,10 @@ pub fn plan_text(state: &State, plan: &Plan, effect: Effect, provenance: &Proven
     }
 
     let Provenance { optimizer, budget, fingerprint } = *provenance;
-    let steps = plan.steps.iter().zip(batches::number(state, &plan.steps)).map(|(step, batch)| StepEntry {
+    let steps = plan.steps.iter().zip(batches::number(state, &plan.steps, budget)).map(|(step, batch)| StepEntry {
         connection: Name(state.connections[step.connection].id.clone()),
         route: step.route.clone(),
+        wavelength: state.fabric.wavelengths.map(|_| step.channel),
         batch: Some(batch),
     });
     json::to_text(&Written {
@@ -57,6 +62,7 @@ pub fn plan_text(state: &State, plan: &Plan, effect: Effect, provenance: &Proven
             usize::MAX => plan.steps.len().max(1),
             limit => limit,
         },
+        self_overlap: budget.self_overlap,
         details: &plan.details,
         fingerprint,
         steps: steps.collect(),
@@ -71,7 +77,7 @@ pub struct PlanFile {
     lower_bound: Option<f64>,
     max_reroutings: Option<usize>,
     max_moves_per_connection: Option<usize>,
-    pub fingerprint: Option<String>,
+    pub self_overlap: Option<bool>,
     steps: Vec<StepEntry>,
 }
 
@@ -90,6 +96,8 @@ impl PlanFile {
         Budget {
             max_reroutings: self.max_reroutings.unwrap_or(default.max_reroutings),
             max_moves_per_connection: self.max_moves_per_connection.unwrap_or(default.max_moves_per_connection),
+            // Whether the equipment allows it is for the user to say, not the plan.
+            self_overlap: false,
         }
     }
 
@@ -98,7 +106,12 @@ impl PlanFile {
         let indexes: HashMap<&str, usize> =
             state.connections.iter().enumerate().map(|(index, c)| (&c.id[..], index)).collect();
         let known = |entry: &StepEntry| {
-            Some(Step { connection: *indexes.get(&entry.connection.0[..])?, route: entry.route.clone() })
+            let channel = if state.fabric.wavelengths.is_some() {
+                entry.wavelength?
+            } else {
+                entry.wavelength.is_none().then_some(0)?
+            };
+            Some(Step { connection: *indexes.get(&entry.connection.0[..])?, route: entry.route.clone(), channel })
         };
         let steps: Vec<Step> = self.steps.iter().map_while(known).collect();
         let effect = checker::check(state, &steps, budget).map_err(|violation| violation.to_string())?;
@@ -106,11 +119,17 @@ impl PlanFile {
             Violation { index, connection: self.steps[index].connection.0.clone(), fault: fault.to_owned() }.to_string()
         };
         if steps.len() < self.steps.len() {
-            return Err(at_step(steps.len(), "the state has no such connection"));
+            let fault =
+                match (indexes.contains_key(&self.steps[steps.len()].connection.0[..]), state.fabric.wavelengths) {
+                    (false, _) => "the state has no such connection",
+                    (true, Some(_)) => "it names no wavelength",
+                    (true, None) => "it names a wavelength, but the state has none",
+                };
+            return Err(at_step(steps.len(), fault));
         }
         let batches: Vec<usize> = self.steps.iter().map_while(|entry| entry.batch).collect();
         if batches.len() == steps.len() {
-            checker::check_batches(state, &steps, &batches).map_err(|violation| violation.to_string())?;
+            checker::check_batches(state, &steps, &batches, budget).map_err(|violation| violation.to_string())?;
         } else if self.steps.iter().any(|entry| entry.batch.is_some()) {
             return Err(at_step(batches.len(), "it has no batch, but other steps have"));
         }

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::network::{LinkId, Network, NodeId, Route};
+use super::{LinkId, Network, NodeId, Route};
 
 pub struct Enumeration<'a> {
     network: &'a Network,

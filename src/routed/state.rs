@@ -12,6 +12,8 @@ pub struct Connection {
     pub ends: (NodeId, NodeId),
     pub bandwidth: Amount,
     pub route: Route,
+    /// 0 in a model without channels.
+    pub channel: usize,
     /// No plan may move it.
     pub pinned: bool,
 }
@@ -71,6 +73,7 @@ impl State {
         let mut state = self.clone();
         for step in steps {
             state.connections[step.connection].route.clone_from(&step.route);
+            state.connections[step.connection].channel = step.channel;
         }
         state
     }

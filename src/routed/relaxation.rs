@@ -8,9 +8,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::bound::shortest_path_bound;
-use crate::capacity::State;
-use crate::network::{Amount, NodeId, PathSearch, Route};
+use crate::network::{Amount, LinkId, NodeId, PathSearch, Route};
 use crate::plan::{Budget, Step};
+use crate::routed::State;
 use crate::solver::{Column, Deadline, LpSolver, Model};
 
 /// Column generation stops at this relative distance from the linear program's value.
@@ -52,7 +52,7 @@ impl Precision {
 
 /// `known` is any valid plan.
 pub fn solve(state: &State, budget: &Budget, known: &[Step], precision: Precision, deadline: Deadline) -> Relaxation {
-    let mut dual = Dual::new(state, budget);
+    let mut dual = Dual::new(state, budget, 0.0);
     let target = state.bandwidth_after(known).to_f64() / dual.unit;
     let mut columns: BTreeSet<(usize, Route)> =
         known.iter().map(|step| (step.connection, step.route.clone())).collect();
@@ -62,6 +62,15 @@ pub fn solve(state: &State, budget: &Budget, known: &[Step], precision: Precisio
     }
     let Evaluation { value, prices, move_price } = dual.best;
     Relaxation { bound: Amount::rounded(value * dual.unit).max(shortest_path_bound(state, budget)), prices, move_price }
+}
+
+/// For demands of bandwidth 1, given as connections without routes: a bound on the hops of those that are
+/// granted plus `refusal_cost` for each of the others, and its prices.
+pub fn of_demands(demands: &State, refusal_cost: f64, precision: Precision, deadline: Deadline) -> (f64, Vec<f64>) {
+    let (mut dual, mut columns) = (Dual::new(demands, &Budget::default(), refusal_cost), BTreeSet::new());
+    dual.climb(dual.bandwidth, precision.subgradient_steps, &mut columns, deadline);
+    dual.generate_columns(columns, precision.max_pool_rows, deadline);
+    (dual.best.value, dual.best.prices)
 }
 
 #[derive(Clone)]
@@ -76,6 +85,8 @@ struct Dual<'a> {
     state: &'a State,
     max_moves: usize,
     unit: f64,
+    /// The hops that a connection without a route counts as.
+    refusal_cost: f64,
     bandwidth: f64,
     sizes: Vec<f64>,
     /// Per pool.
@@ -89,7 +100,7 @@ struct Dual<'a> {
 }
 
 impl<'a> Dual<'a> {
-    fn new(state: &'a State, budget: &Budget) -> Self {
+    fn new(state: &'a State, budget: &Budget, refusal_cost: f64) -> Self {
         let (unit, spare, links) = (state.unit(), state.spare(), state.network().links().len());
         let mut by_source: BTreeMap<NodeId, Vec<usize>> = BTreeMap::new();
         for (index, connection) in state.movable() {
@@ -99,7 +110,9 @@ impl<'a> Dual<'a> {
             state,
             max_moves: budget.max_reroutings,
             unit,
-            bandwidth: state.bandwidth().to_f64() / unit,
+            refusal_cost,
+            bandwidth: state.bandwidth().to_f64() / unit
+                + refusal_cost * state.connections.iter().filter(|c| c.route.is_empty()).count() as f64,
             sizes: state.connections.iter().map(|connection| connection.bandwidth.to_f64() / unit).collect(),
             spare: (0..links).map(|link| spare.on(link).to_f64() / unit).collect(),
             by_source,
@@ -108,6 +121,10 @@ impl<'a> Dual<'a> {
             movers: Vec::new(),
             best: Evaluation { value: 0.0, prices: vec![0.0; links], move_price: 0.0 },
         }
+    }
+
+    fn cost_of(&self, route: &[LinkId], if_routed: f64) -> f64 {
+        if route.is_empty() { self.refusal_cost } else { if_routed }
     }
 
     fn has_reached(&self, value: f64) -> bool {
@@ -123,7 +140,7 @@ impl<'a> Dual<'a> {
             self.search.grow_tree(network, source, None, |link| Some(weights[link]));
             for &index in indexes {
                 let connection = &self.state.connections[index];
-                let old: f64 = connection.route.iter().map(|&link| weights[link]).sum();
+                let old = self.cost_of(&connection.route, connection.route.iter().map(|&link| weights[link]).sum());
                 let gain = self.sizes[index] * (old - self.search.cost_to(connection.ends.1));
                 if gain > 1e-13
                     && let Some(route) = self.search.route_to(network, connection.ends.1)
@@ -175,7 +192,8 @@ impl<'a> Dual<'a> {
                     self.movers.iter().take(self.max_moves).map(|&(_, index)| (index, self.routes[index].clone())),
                 );
             }
-            let length = FIRST_STEP * (LAST_STEP / FIRST_STEP).powf(done);
+            let first = FIRST_STEP.max(self.refusal_cost / 20.0);
+            let length = first * (LAST_STEP / first).powf(done);
             for (pool, overload) in self.overloads().into_iter().enumerate() {
                 // Spare capacity says nothing about a price that is already 0.
                 let slope = if prices[pool] > 0.0 { overload } else { overload.max(0.0) };
@@ -232,7 +250,8 @@ impl<'a> Dual<'a> {
             let in_pools = changes(column).into_iter().filter_map(|(pool, change)| Some((pool_rows[pool]?, change)));
             let entries =
                 in_pools.chain([budget_row, Some(own_row)].into_iter().flatten().map(|row| (row, 1.0))).collect();
-            let added_hops = route.len() as f64 - self.state.connections[*index].route.len() as f64;
+            let old = &self.state.connections[*index].route;
+            let added_hops = route.len() as f64 - self.cost_of(old, old.len() as f64);
             model.add_column(Column::continuous(self.sizes[*index] * added_hops, f64::INFINITY, entries));
         }
         if model.columns.is_empty() {

@@ -25,11 +25,16 @@ pub struct Fabric {
     pub network: Arc<Network>,
     pub capacities: Vec<Amount>,
     pub duplex: bool,
+    /// Per fibre, in the wavelength model. A link's capacity is then wavelengths × fibres.
+    pub wavelengths: Option<usize>,
     /// Per link: the lowest-numbered link of its pool.
     pools: Vec<LinkId>,
 }
 
 impl Fabric {
+    pub const MAX_WAVELENGTHS: usize = 4096;
+    pub const MAX_FIBERS: usize = 64;
+
     pub fn new(network: Arc<Network>, capacities: Vec<Amount>, duplex: bool) -> Result<Self, FabricFault> {
         // Every sum of loads is then in range too.
         Amount::checked_sum(capacities.iter().copied()).ok_or(FabricFault::TooMuchCapacity)?;
@@ -38,7 +43,33 @@ impl Fabric {
             false => Ok(link),
         };
         let pools = (0..capacities.len()).map(pool).collect::<Result<_, _>>()?;
-        Ok(Self { network, capacities, duplex, pools })
+        Ok(Self { network, capacities, duplex, wavelengths: None, pools })
+    }
+
+    /// `fibers` has a count for each link.
+    pub fn optical(
+        network: Arc<Network>,
+        wavelengths: usize,
+        fibers: &[usize],
+        duplex: bool,
+    ) -> Result<Self, FabricFault> {
+        let capacities = fibers.iter().map(|count| Amount::ONE * (wavelengths * count)).collect();
+        Ok(Self { wavelengths: Some(wavelengths), ..Self::new(network, capacities, duplex)? })
+    }
+
+    /// The wavelengths of a fibre; 1 in a model without them.
+    pub fn channels(&self) -> usize {
+        self.wavelengths.unwrap_or(1)
+    }
+
+    /// The capacity of one channel of a link.
+    pub fn channel_capacity(&self, link: LinkId) -> Amount {
+        self.capacities[link].divided_by(self.channels())
+    }
+
+    /// The fibres that the pool of `link` can use.
+    pub fn fibers(&self, link: LinkId) -> usize {
+        self.usable_capacity(link).to_f64() as usize / self.channels()
     }
 
     pub fn pool(&self, link: LinkId) -> LinkId {

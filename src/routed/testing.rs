@@ -20,7 +20,14 @@ fn add(state: &mut State, bandwidth: f64, route: &[LinkId]) {
     let links = state.network().links();
     let ends = (links[route[0]].source, links[route[route.len() - 1]].target);
     let id = format!("c{}", state.connections.len());
-    state.connections.push(Connection { id, ends, bandwidth: amount(bandwidth), route: route.to_vec(), pinned: false });
+    state.connections.push(Connection {
+        id,
+        ends,
+        bandwidth: amount(bandwidth),
+        route: route.to_vec(),
+        channel: 0,
+        pinned: false,
+    });
 }
 
 /// A state from directed links and connections, each a bandwidth and a route.

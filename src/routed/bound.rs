@@ -1,8 +1,8 @@
 //! What a lower bound proves about a plan.
 
-use crate::capacity::State;
 use crate::network::Amount;
 use crate::plan::{Budget, Plan, Status, Step};
+use crate::routed::State;
 
 /// The relative accuracy of the solvers: a plan this close to a bound meets it.
 const TOLERANCE: f64 = 1e-8;
@@ -26,6 +26,10 @@ pub fn proved_optimal_below(state: &State, lower_bound: Amount) -> Amount {
 
 pub fn bounded_plan(state: &State, steps: Vec<Step>, lower_bound: Amount) -> Plan {
     let after = state.bandwidth_after(&steps);
+    let lower_bound = match state.fabric.wavelengths {
+        Some(_) => Amount::rounded((lower_bound.to_f64() * (1.0 - TOLERANCE) - 1e-6).ceil()),
+        None => lower_bound,
+    };
     let is_optimal = after <= proved_optimal_below(state, lower_bound);
     debug_assert!(lower_bound.to_f64() <= after.to_f64() * (1.0 + 1e-6), "the bound {lower_bound} exceeds {after}");
     if is_optimal { Plan::new(steps, after, Status::Optimal) } else { Plan::new(steps, lower_bound, Status::Feasible) }

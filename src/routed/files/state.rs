@@ -1,0 +1,234 @@
+//! State files, and what makes one consistent.
+
+use std::collections::{BTreeSet, HashSet};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Place, Result};
+use crate::formats::Source;
+use crate::formats::json::{self, Extra, Name};
+use crate::network::{Amount, Link, Network, NodeId, Nodes, Route};
+use crate::routed::Connection;
+use crate::routed::checker;
+use crate::routed::{Fabric, FabricFault, State};
+
+#[derive(Serialize, Deserialize)]
+struct StateFile {
+    format: Option<u64>,
+    model: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wavelengths: Option<usize>,
+    /// For the links that do not say.
+    #[serde(skip_serializing)]
+    fibers: Option<usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    duplex: bool,
+    nodes: Vec<Name>,
+    links: Vec<LinkEntry>,
+    connections: Vec<ConnectionEntry>,
+    #[serde(flatten, skip_serializing)]
+    extra: Extra,
+}
+
+#[derive(Serialize, Deserialize)]
+struct LinkEntry {
+    source: Name,
+    target: Name,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    capacity: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fibers: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    length_km: Option<f64>,
+    #[serde(flatten, skip_serializing)]
+    extra: Extra,
+}
+
+#[derive(Serialize, Deserialize)]
+struct ConnectionEntry {
+    id: Name,
+    source: Name,
+    target: Name,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bandwidth: Option<f64>,
+    route: Route,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wavelength: Option<usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pinned: bool,
+    #[serde(flatten, skip_serializing)]
+    extra: Extra,
+}
+
+pub fn state_text(state: &State) -> String {
+    let network = state.network();
+    let name = |node| Name(network.name(node).to_owned());
+    let (fabric, optical) = (&state.fabric, state.fabric.wavelengths.is_some());
+    let links = network.links().iter().enumerate().map(|(id, link)| LinkEntry {
+        source: name(link.source),
+        target: name(link.target),
+        capacity: (!optical).then(|| fabric.capacities[id].to_f64()),
+        fibers: Some(fabric.channel_capacity(id).to_f64() as usize).filter(|&fibers| optical && fibers != 1),
+        length_km: link.length.filter(|_| optical),
+        extra: Extra::new(),
+    });
+    let connections = state.connections.iter().map(|connection| ConnectionEntry {
+        id: Name(connection.id.clone()),
+        source: name(connection.ends.0),
+        target: name(connection.ends.1),
+        bandwidth: (!optical).then(|| connection.bandwidth.to_f64()),
+        route: connection.route.clone(),
+        wavelength: optical.then_some(connection.channel),
+        pinned: connection.pinned,
+        extra: Extra::new(),
+    });
+    json::to_text(&StateFile {
+        format: Some(json::FORMAT),
+        model: Some(if optical { "wavelength" } else { "capacity" }.to_owned()),
+        wavelengths: fabric.wavelengths,
+        fibers: None,
+        duplex: state.fabric.duplex,
+        nodes: (0..network.node_count()).map(name).collect(),
+        links: links.collect(),
+        connections: connections.collect(),
+        extra: Extra::new(),
+    })
+}
+
+pub fn read_state(source: &Source, warnings: &mut Vec<String>) -> Result<State> {
+    let place = source.place();
+    let file: StateFile = json::read(source, "state")?;
+    let extras = file.links.iter().map(|link| &link.extra).chain(file.connections.iter().map(|entry| &entry.extra));
+    let unknown: BTreeSet<&String> = extras.chain([&file.extra]).flat_map(Extra::keys).collect();
+    warnings.extend(unknown.into_iter().map(|field| format!("{place}: ignoring the field `{field}`")));
+
+    let fabric = Arc::new(fabric(&file, &place)?);
+    let mut ids = HashSet::new();
+    if let Some(repeated) = file.connections.iter().find(|entry| !ids.insert(&entry.id)) {
+        return Err(
+            place.error(format!("the connection id `{}` is repeated", repeated.id), "give each connection its own id")
+        );
+    }
+    let connections = file.connections.iter().map(|entry| connection(entry, &fabric, &place)).collect::<Result<_>>()?;
+    let state = State { fabric, connections };
+    match checker::overload(&state) {
+        Some(cause) => Err(place.error(cause, "correct the link, or the connections on it")),
+        None => Ok(state),
+    }
+}
+
+fn fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
+    let mut nodes = Nodes::default();
+    for (position, name) in file.nodes.iter().enumerate() {
+        if nodes.intern(&name.0) != position {
+            return Err(place.error(format!("the node `{name}` is repeated"), "list each node once"));
+        }
+    }
+    let wavelengths = wavelengths(file, place)?;
+    let (mut links, mut capacities, mut fibers) = (Vec::new(), Vec::new(), Vec::new());
+    for (id, entry) in file.links.iter().enumerate() {
+        let owner = format!("link {id}");
+        let (source, target) = ends([&entry.source, &entry.target], &nodes, &owner, place)?;
+        if let Some(length) = entry.length_km.filter(|&length| length < 0.0) {
+            return Err(place.error(format!("the length of {owner} cannot be {length}"), "write a number of 0 or more"));
+        }
+        links.push(Link { source, target, length: entry.length_km, capacity: None });
+        match (wavelengths, entry.capacity, entry.fibers.or(file.fibers)) {
+            // A link that is out of service has no capacity.
+            (None, Some(0.0), None) => capacities.push(Amount::ZERO),
+            (None, Some(capacity), None) => capacities.push(amount(capacity, "capacity", &owner, place)?),
+            (None, ..) => {
+                return Err(place.error(
+                    format!("{owner} needs a `capacity`, and no `fibers`"),
+                    "correct it, or the state's `model`",
+                ));
+            }
+            (Some(_), None, count @ (None | Some(0..=Fabric::MAX_FIBERS))) => fibers.push(count.unwrap_or(1)),
+            (Some(_), ..) => {
+                let cause = format!("{owner} takes up to {} `fibers`, and no `capacity`", Fabric::MAX_FIBERS);
+                return Err(place.error(cause, "correct it, or the state's `model`"));
+            }
+        }
+    }
+    let network = Arc::new(Network::new(nodes, links));
+    let fabric = match wavelengths {
+        None => Fabric::new(network.clone(), capacities, file.duplex),
+        Some(wavelengths) => Fabric::optical(network.clone(), wavelengths, &fibers, file.duplex),
+    };
+    fabric.map_err(|fault| match fault {
+        FabricFault::NoReverse(link) => place.error(
+            format!("the state is duplex, but {} has no reverse", network.link_text(link)),
+            "add the reverse link",
+        ),
+        FabricFault::TooMuchCapacity => place.error(FabricFault::TOO_MUCH, FabricFault::LARGER_UNIT),
+    })
+}
+
+fn connection(entry: &ConnectionEntry, fabric: &Fabric, place: &Place) -> Result<Connection> {
+    let network = &fabric.network;
+    let owner = format!("connection `{}`", entry.id);
+    let ends = ends([&entry.source, &entry.target], network.nodes(), &owner, place)?;
+    if let Some(fault) = network.route_fault(ends.0, ends.1, &entry.route) {
+        let remedy = "list the positions in `links`, from 0, that lead from its source to its target";
+        return Err(place.error(format!("the route of {owner} is broken: {fault}"), remedy));
+    }
+    let (bandwidth, channel) = match (fabric.wavelengths, entry.bandwidth, entry.wavelength) {
+        (None, Some(bandwidth), None) => (amount(bandwidth, "bandwidth", &owner, place)?, 0),
+        (Some(count), None | Some(1.0), Some(wavelength)) if wavelength < count => (Amount::ONE, wavelength),
+        (None, ..) => {
+            return Err(place.error(
+                format!("{owner} needs a `bandwidth`, and no `wavelength`"),
+                "correct it, or the state's `model`",
+            ));
+        }
+        (Some(count), ..) => {
+            let cause = format!("{owner} needs a `wavelength` from 0 to {}, and no `bandwidth`", count - 1);
+            return Err(place.error(cause, "correct it, or the state's `model`"));
+        }
+    };
+    Ok(Connection {
+        id: entry.id.0.clone(),
+        ends,
+        bandwidth,
+        route: entry.route.clone(),
+        channel,
+        pinned: entry.pinned,
+    })
+}
+
+/// `None` in the capacity model.
+fn wavelengths(file: &StateFile, place: &Place) -> Result<Option<usize>> {
+    match (file.model.as_deref(), file.wavelengths) {
+        (None | Some("capacity"), None) => Ok(None),
+        (None | Some("wavelength"), Some(count @ 1..=Fabric::MAX_WAVELENGTHS)) => Ok(Some(count)),
+        (Some("capacity"), Some(_)) => {
+            Err(place.error("a capacity state has no `wavelengths`", "remove them, or correct `model`"))
+        }
+        (None | Some("wavelength"), _) => Err(place.error(
+            "`wavelengths` is missing or out of range",
+            format!("write a number from 1 to {}", Fabric::MAX_WAVELENGTHS),
+        )),
+        (Some(other), _) => {
+            Err(place.error(format!("the state is of the model `{other}`"), "give a capacity or a wavelength state"))
+        }
+    }
+}
+
+fn ends([source, target]: [&Name; 2], nodes: &Nodes, owner: &str, place: &Place) -> Result<(NodeId, NodeId)> {
+    let node = |name: &Name| {
+        nodes
+            .id(&name.0)
+            .ok_or_else(|| place.error(format!("{owner} names the unknown node `{name}`"), "add it to `nodes`"))
+    };
+    if source == target {
+        return Err(place.error(format!("{owner} leads from `{source}` to itself"), "correct its ends"));
+    }
+    Ok((node(source)?, node(target)?))
+}
+
+fn amount(value: f64, field: &str, owner: &str, place: &Place) -> Result<Amount> {
+    Amount::new(value).ok_or_else(|| {
+        place.error(format!("the {field} of {owner} cannot be {value}"), format!("write a number {}", Amount::RANGE))
+    })
+}

@@ -1,0 +1,98 @@
+//! Routes new lightpaths and assigns their wavelengths.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::channels;
+use super::occupancy::{LightpathSearch, Occupancy};
+use crate::plan::Step;
+use crate::routed::{Fabric, Ledger, Routing, State};
+use crate::traffic::{Request, Stream};
+
+/// Which of the wavelengths that are free on a route to take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Assignment {
+    FirstFit,
+    Random,
+    /// The one that is lit on the most links; of equals, the first.
+    MostUsed,
+}
+
+pub struct Live<'a> {
+    pub ledger: Ledger<'a>,
+    pub routing: &'a Routing,
+    assignment: Assignment,
+    occupancy: Occupancy<'a>,
+    rng: Stream,
+    search: LightpathSearch,
+    free: Vec<u64>,
+}
+
+impl<'a> Live<'a> {
+    pub fn new(fabric: &'a Arc<Fabric>, routing: &'a Routing, assignment: Assignment, rng: Stream) -> Self {
+        let (ledger, occupancy) = (Ledger::new(fabric), Occupancy::empty(fabric));
+        Self { ledger, routing, assignment, occupancy, rng, search: LightpathSearch::default(), free: Vec::new() }
+    }
+
+    /// Sets up the lightpaths of `state` at time 0, as the first requests.
+    pub fn preload(&mut self, state: &State) {
+        for (number, connection) in (0..).zip(&state.connections) {
+            let request = Request {
+                arrival: 0.0,
+                holding: f64::INFINITY,
+                ends: connection.ends,
+                bandwidth: connection.bandwidth,
+            };
+            self.occupancy.take(&connection.route, connection.channel);
+            self.ledger.insert(number, &request, &connection.route, connection.channel);
+        }
+    }
+
+    /// Routes a request and returns its slot, or `None` if it is blocked.
+    pub fn connect(&mut self, number: u64, request: &Request) -> Option<usize> {
+        let occupancy = &self.occupancy;
+        let mut assign = |free: &[u64]| match self.assignment {
+            Assignment::FirstFit => channels::members(free).next(),
+            Assignment::Random => channels::members(free).nth(self.rng.random_range(0..channels::count(free).max(1))),
+            Assignment::MostUsed => channels::members(free).min_by_key(|&channel| Reverse(occupancy.uses[channel])),
+        };
+        let (route, channel) = match self.routing {
+            Routing::Adaptive(metric) => {
+                self.search.shortest(occupancy, request.ends, (*metric, usize::MAX), assign)?
+            }
+            Routing::Among(candidates, policy) => {
+                let room = |route: &[_]| {
+                    Some(occupancy.free_along(route).map(u64::count_ones).sum::<u32>()).filter(|&free| free > 0)
+                };
+                let route = policy.choose(
+                    &occupancy.fabric.network,
+                    candidates.between(request.ends.0, request.ends.1),
+                    room,
+                )?;
+                self.free.clear();
+                self.free.extend(occupancy.free_along(route));
+                (route, assign(&self.free)?)
+            }
+        };
+        self.occupancy.take(route, channel);
+        Some(self.ledger.insert(number, request, route, channel))
+    }
+
+    pub fn disconnect(&mut self, slot: usize, now: f64) {
+        let (route, channel) = self.ledger.path_of(slot);
+        self.occupancy.give_back(route, channel);
+        self.ledger.remove(slot, now);
+    }
+
+    /// Carries out checked steps that refer to the ledger's present state.
+    pub fn reroute(&mut self, steps: &[Step], now: f64) {
+        self.ledger.reroute(steps, now);
+        self.occupancy = Occupancy::empty(self.occupancy.fabric);
+        for slot in self.ledger.slots_by_age() {
+            let (route, channel) = self.ledger.path_of(slot);
+            self.occupancy.take(route, channel);
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! WDF_MBB (1)-(5) over the wavelength configurations generated so far, which last from round to round.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::pricing::{self, Duals};
+use super::problem::{Problem, Provisioning};
+use super::repair::repair;
+use crate::network::Route;
+use crate::plan::Effort;
+use crate::routed::State;
+use crate::solver::{self, Column, Deadline, LpSolver, Model};
+use crate::spectrum::Lightpath;
+
+#[derive(Default)]
+pub struct Master {
+    /// Wavelengths and their sorted routes.
+    configurations: Vec<(usize, Vec<Route>)>,
+    known: HashSet<(usize, Vec<Route>)>,
+    pub iterations: usize,
+}
+
+fn bandwidth(provisioning: &Provisioning) -> usize {
+    provisioning.iter().flatten().map(Vec::len).sum()
+}
+
+impl Master {
+    pub fn column_count(&self) -> usize {
+        self.configurations.len()
+    }
+
+    /// A provisioning that meets every demand and cut. `last` is the one that the newest cuts forbid, and
+    /// `reachable` the best seamless one so far, which keeps the restricted master feasible.
+    pub fn solve(
+        &mut self,
+        problem: &Problem<'_>,
+        last: &[Lightpath],
+        reachable: &State,
+        effort: Effort,
+        deadline: Deadline,
+    ) -> Provisioning {
+        let reachable = problem.by_wavelength(reachable.connections.iter().map(|c| (c.route.clone(), c.channel)));
+        let last = problem.by_wavelength(last.iter().cloned());
+        let repaired = repair(problem, last.clone());
+        for provisioning in [&reachable, &last].into_iter().chain(&repaired) {
+            self.add_all(provisioning);
+        }
+        let mut best = repaired.filter(|repaired| bandwidth(repaired) < bandwidth(&reachable)).unwrap_or(reachable);
+
+        let (mut model, mut solver, mut values) = (rows(problem), LpSolver::default(), Vec::new());
+        for _ in 0..effort.level.div_ceil(4) {
+            self.extend(&mut model, problem);
+            let Some(solution) = solver.solve(&model, deadline) else { break };
+            self.iterations += 1;
+            let (of_wavelengths, rest) = solution.duals.split_at(problem.state.fabric.channels());
+            let (pairs, cuts) = rest.split_at(problem.pairs.len());
+            let known = self.configurations.len();
+            for (channel, &wavelength) in of_wavelengths.iter().enumerate() {
+                if let Some(routes) =
+                    pricing::configuration(problem, channel, &Duals { wavelength, pairs, cuts }, deadline)
+                {
+                    self.add(channel, routes);
+                }
+            }
+            values = solution.values;
+            if self.configurations.len() == known {
+                break;
+            }
+        }
+
+        let consider = |master: &mut Self, values: &[f64], best: &mut Provisioning| {
+            if let Some(found) = repair(problem, master.largest(problem, values)) {
+                master.add_all(&found);
+                if bandwidth(&found) < bandwidth(best) {
+                    *best = found;
+                }
+            }
+        };
+        if !values.is_empty() {
+            consider(self, &values, &mut best);
+        }
+        self.extend(&mut model, problem);
+        let chosen: HashSet<(usize, Vec<Route>)> = best.iter().cloned().map(sorted).enumerate().collect();
+        let start: Vec<f64> =
+            self.configurations.iter().map(|configuration| f64::from(chosen.contains(configuration))).collect();
+        if let Some(solution) = solver::solve_integer(&model, Some(&start), 2 * effort.level, deadline) {
+            consider(self, &solution.values, &mut best);
+        }
+        best
+    }
+
+    fn add_all(&mut self, provisioning: &Provisioning) {
+        provisioning.iter().enumerate().for_each(|(channel, routes)| self.add(channel, routes.clone()));
+    }
+
+    fn add(&mut self, channel: usize, routes: Vec<Route>) {
+        let configuration = (channel, sorted(routes));
+        if self.known.insert(configuration.clone()) {
+            self.configurations.push(configuration);
+        }
+    }
+
+    /// Gives `model` a column for each configuration that it lacks.
+    fn extend(&self, model: &mut Model, problem: &Problem<'_>) {
+        let first_pair = problem.state.fabric.channels();
+        for (channel, routes) in &self.configurations[model.columns.len()..] {
+            let mut entries = BTreeMap::from([(*channel, 1.0)]);
+            for route in routes {
+                let cuts = problem.cuts_with(route, *channel).iter().map(|cut| problem.pairs.len() + cut);
+                cuts.chain([problem.pair_of(route)])
+                    .for_each(|row| *entries.entry(first_pair + row).or_default() += 1.0);
+            }
+            let hops = routes.iter().map(Vec::len).sum::<usize>() as f64;
+            // (2) keeps it within 1.
+            model.add_column(Column { upper: f64::INFINITY, ..Column::binary(hops, entries.into_iter().collect()) });
+        }
+    }
+
+    /// Lines 1-5 of Algorithm 4: each wavelength's configuration of the largest value.
+    fn largest(&self, problem: &Problem<'_>, values: &[f64]) -> Provisioning {
+        let mut largest = vec![(1e-6, Vec::new()); problem.state.fabric.channels()];
+        for ((channel, routes), &value) in self.configurations.iter().zip(values) {
+            if value > largest[*channel].0 {
+                largest[*channel] = (value, routes.clone());
+            }
+        }
+        largest.into_iter().map(|(_, routes)| routes).collect()
+    }
+}
+
+fn sorted(mut routes: Vec<Route>) -> Vec<Route> {
+    routes.sort_unstable();
+    routes
+}
+
+/// (2), (3) and (4).
+fn rows(problem: &Problem<'_>) -> Model {
+    let mut model = Model::default();
+    model.rows.resize(problem.state.fabric.channels(), (f64::NEG_INFINITY, 1.0));
+    model.rows.extend((0..problem.pairs.len()).map(|pair| (problem.demand(pair) as f64, f64::INFINITY)));
+    model.rows.extend(problem.cuts.iter().map(|cut| (f64::NEG_INFINITY, cut.len() as f64 - 1.0)));
+    model
+}

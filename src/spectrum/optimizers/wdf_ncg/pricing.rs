@@ -1,0 +1,68 @@
+//! The nested pricing problems: a configuration (6)-(10), itself by column generation over paths (12).
+
+use std::collections::BTreeSet;
+
+use super::problem::Problem;
+use crate::network::{PathSearch, Route};
+use crate::solver::{self, Column, Deadline, LpSolver, Model};
+
+const TOLERANCE: f64 = 1e-6;
+const MAX_PATH_ROUNDS: usize = 30;
+const NODE_LIMIT: u64 = 20;
+
+/// Of (2) for one wavelength, of (3) and of (4).
+pub struct Duals<'a> {
+    pub wavelength: f64,
+    pub pairs: &'a [f64],
+    pub cuts: &'a [f64],
+}
+
+/// Link-disjoint routes on `channel` with a negative reduced cost, if any are found.
+/// (9) only defines B as the hops, so each path carries its own hops as a cost.
+pub fn configuration(
+    problem: &Problem<'_>,
+    channel: usize,
+    duals: &Duals<'_>,
+    deadline: Deadline,
+) -> Option<Vec<Route>> {
+    let (fabric, network) = (&problem.state.fabric, problem.state.network());
+    let links = network.links().len();
+    // (7) by pool, then (8) by pair.
+    let mut model = Model::default();
+    model.rows.resize(links, (f64::NEG_INFINITY, 1.0));
+    model.rows.extend((0..problem.pairs.len()).map(|pair| (f64::NEG_INFINITY, problem.demand(pair) as f64)));
+    let (mut solver, mut search) = (LpSolver::default(), PathSearch::default());
+    let (mut routes, mut known, mut inner) = (Vec::new(), BTreeSet::new(), vec![0.0f64; model.rows.len()]);
+
+    for _ in 0..MAX_PATH_ROUNDS {
+        let (count, mut tree_source) = (routes.len(), None);
+        for (pair, &((source, target), _)) in problem.pairs.iter().enumerate() {
+            if tree_source.replace(source) != Some(source) {
+                let weight =
+                    |link| problem.open.is_free(link, channel).then(|| 1.0 - inner[fabric.pool(link)].min(0.0));
+                search.grow_tree(network, source, None, weight);
+            }
+            let priced = search.cost_to(target) - duals.pairs[pair] - inner[links + pair];
+            let Some(route) = search.route_to(network, target).filter(|_| priced < -TOLERANCE) else { continue };
+            let of_cuts: f64 = problem.cuts_with(route, channel).iter().map(|&cut| duals.cuts[cut]).sum();
+            if priced - of_cuts < -TOLERANCE && known.insert(route.to_vec()) {
+                let entries =
+                    route.iter().map(|&link| fabric.pool(link)).chain([links + pair]).map(|row| (row, 1.0)).collect();
+                let cost = route.len() as f64 - duals.pairs[pair] - of_cuts;
+                model.add_column(Column { upper: f64::INFINITY, ..Column::binary(cost, entries) });
+                routes.push(route.to_vec());
+            }
+        }
+        if routes.len() == count {
+            break;
+        }
+        inner = solver.solve(&model, deadline)?.duals;
+    }
+    if routes.is_empty() {
+        return None;
+    }
+    let values = solver::solve_integer(&model, Some(&vec![0.0; routes.len()]), NODE_LIMIT, deadline)?.values;
+    let chosen: Vec<usize> = (0..routes.len()).filter(|&index| values[index] > 0.5).collect();
+    let reduced_cost = chosen.iter().map(|&index| model.columns[index].cost).sum::<f64>() - duals.wavelength;
+    (reduced_cost < -TOLERANCE).then(|| chosen.into_iter().map(|index| routes[index].clone()).collect())
+}

@@ -1,0 +1,100 @@
+//! The data of WDF_MBB: demands by node pair, and the circuits to avoid.
+
+use std::collections::{BTreeMap, HashMap};
+
+use crate::network::{LinkId, NodeId, Route};
+use crate::routed::State;
+use crate::spectrum::Lightpath;
+use crate::spectrum::dependency::Owners;
+use crate::spectrum::occupancy::Occupancy;
+
+/// Per wavelength: link-disjoint routes.
+pub type Provisioning = Vec<Vec<Route>>;
+
+pub struct Problem<'a> {
+    pub state: &'a State,
+    /// The connections that may move, by node pair.
+    pub pairs: Vec<((NodeId, NodeId), Vec<usize>)>,
+    pair_indexes: HashMap<(NodeId, NodeId), usize>,
+    /// What the pinned connections leave free.
+    pub open: Occupancy<'a>,
+    /// Sets of lightpaths that may not all be chosen (4).
+    pub cuts: Vec<Vec<Lightpath>>,
+    cuts_by_lightpath: HashMap<Lightpath, Vec<usize>>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(state: &'a State) -> Self {
+        let (mut by_pair, mut open) = (BTreeMap::<_, Vec<usize>>::new(), Occupancy::of(state));
+        for (index, connection) in state.movable() {
+            by_pair.entry(connection.ends).or_default().push(index);
+            open.give_back(&connection.route, connection.channel);
+        }
+        let pair_indexes = by_pair.keys().copied().zip(0..).collect();
+        Self {
+            state,
+            pairs: by_pair.into_iter().collect(),
+            pair_indexes,
+            open,
+            cuts: Vec::new(),
+            cuts_by_lightpath: HashMap::new(),
+        }
+    }
+
+    pub fn pair_of(&self, route: &[LinkId]) -> usize {
+        let links = self.state.network().links();
+        self.pair_indexes[&(links[route[0]].source, links[route[route.len() - 1]].target)]
+    }
+
+    pub fn demand(&self, pair: usize) -> usize {
+        self.pairs[pair].1.len()
+    }
+
+    pub fn add_cut(&mut self, lightpaths: Vec<Lightpath>) {
+        for lightpath in &lightpaths {
+            self.cuts_by_lightpath.entry(lightpath.clone()).or_default().push(self.cuts.len());
+        }
+        self.cuts.push(lightpaths);
+    }
+
+    pub fn cuts_with(&self, route: &[LinkId], channel: usize) -> &[usize] {
+        self.cuts_by_lightpath.get(&(route.to_vec(), channel)).map_or(&[], Vec::as_slice)
+    }
+
+    /// `lightpaths` has one per connection; those of pinned connections are left out.
+    pub fn by_wavelength(&self, lightpaths: impl Iterator<Item = Lightpath>) -> Provisioning {
+        let mut provisioning = vec![Vec::new(); self.state.fabric.channels()];
+        for ((route, channel), _) in
+            lightpaths.zip(&self.state.connections).filter(|(_, connection)| !connection.pinned)
+        {
+            provisioning[channel].push(route);
+        }
+        provisioning
+    }
+
+    /// Gives each connection a lightpath of its node pair. The model does not tell them apart, but the
+    /// dependencies do: a connection keeps its own lightpath if it can, and else avoids its own wavelength-links.
+    pub fn assign(&self, owners: &Owners<'_>, provisioning: Provisioning) -> Vec<Lightpath> {
+        let mut by_pair = vec![Vec::new(); self.pairs.len()];
+        for (channel, routes) in provisioning.into_iter().enumerate() {
+            routes.into_iter().for_each(|route| by_pair[self.pair_of(&route)].push((route, channel)));
+        }
+        let mut target: Vec<Lightpath> = self.state.connections.iter().map(|c| (c.route.clone(), c.channel)).collect();
+        for ((_, connections), mut lightpaths) in self.pairs.iter().zip(by_pair) {
+            let mut moving = Vec::new();
+            for &connection in connections {
+                match lightpaths.iter().position(|lightpath| *lightpath == target[connection]) {
+                    Some(own) => drop(lightpaths.swap_remove(own)),
+                    None => moving.push(connection),
+                }
+            }
+            for connection in moving {
+                let apart = lightpaths
+                    .iter()
+                    .position(|lightpath| !owners.awaited(connection, lightpath).contains(&connection));
+                target[connection] = lightpaths.swap_remove(apart.unwrap_or(0));
+            }
+        }
+        target
+    }
+}

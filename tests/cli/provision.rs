@@ -1,0 +1,67 @@
+//! `provision`.
+
+use serde_json::json;
+
+use crate::support::Lab;
+
+const COMMAND: &str = "provision --topology net.csv --demands d.csv --out state.json";
+
+fn line_of_three(demands: &str) -> Lab {
+    let lab = Lab::new();
+    lab.write("net.csv", "source,target\na,b\nb,c\n");
+    lab.write("d.csv", format!("source,target,demand\n{demands}"));
+    lab
+}
+
+#[test]
+fn two_short_lightpaths_beat_one_long_one_and_the_rest_is_reported() {
+    let lab = line_of_three("a,c,2\na,b,1\nb,c,1\n");
+    let report =
+        lab.call(&format!("{COMMAND} --wavelengths 2")).expect(0, &["1 of 4 lightpaths were not granted"]).stdout;
+    assert_eq!(report, "granted    3 of 4 (upper bound 3)\nbandwidth  4 (lower bound 4)\nrefused    1 from a to c\n");
+    lab.call("defrag state.json --out plan.json").expect(0, &[]);
+    assert_eq!(lab.json("plan.json")["steps"], json!([]));
+
+    lab.call(&format!("{COMMAND} --wavelengths 2")).expect(0, &[]);
+    lab.call(&format!("{COMMAND} --wavelengths 1 --fibers 3")).expect(2, &["--force"]);
+    assert!(lab.call(&format!("{COMMAND} --wavelengths 1 --fibers 3 --force")).stdout.starts_with("granted    4 of 4"));
+}
+
+#[test]
+fn bad_demands_are_refused() {
+    for (demands, flag, cause) in [
+        ("a,b,1.5", "", "whole number"),
+        ("a,x,1", "", "no node `x`"),
+        ("b,a,1", "--directed", "no path"),
+        ("a,b,1e12", "", "exceed"),
+    ] {
+        line_of_three(demands).call(&format!("{COMMAND} --wavelengths 2 {flag}")).expect(2, &["d.csv, line 2", cause]);
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_public_instances_fit_their_best_known_wavelengths() {
+    let lab = Lab::new();
+    let read = |name: &str| crate::peer::shared(&format!("public/rwa/{name}"));
+    let as_csv = |name: &str, header: &str, ending: &str| {
+        let rows = read(name)
+            .lines()
+            .skip(1)
+            .filter(|row| !row.trim().is_empty())
+            .map(|row| row.split_whitespace().collect::<Vec<_>>().join(",") + ending)
+            .collect::<String>();
+        format!("{header}\n{rows}")
+    };
+    lab.write("instances.csv", read("best-known.csv"));
+    let instances = lab.rows("instances.csv");
+    assert_eq!(instances.len(), 13);
+    for instance in instances {
+        lab.write("net.csv", as_csv(instance.text("network"), "source,target", "\n"));
+        lab.write("d.csv", as_csv(instance.text("traffic"), "source,target,demand", ",1\n"));
+        lab.call(&format!("{COMMAND} --directed --force --wavelengths {}", instance.text("wavelengths")))
+            .expect(0, &[]);
+        assert_eq!(lab.json("state.json")["connections"].as_array().unwrap().len() as f64, instance.number("requests"));
+        lab.call("defrag state.json --optimizer none --out plan.json --force").expect(0, &[]);
+    }
+}
