@@ -34,12 +34,12 @@ impl Optimizer<State> for Auto {
             steps.iter().for_each(|step| packing.replay(step));
             let mut chains = Chains::new(&mut packing, budget.max_reroutings);
             let goal = proved_optimal_below(state, lower_bound).to_f64() as usize;
-            chains.anneal(work(state, self.effort), goal, Some(relaxation.move_price), deadline.share(0.95));
-            chains.undo_needless_moves(3);
+            chains.anneal(work(state, self.effort), goal, Some(relaxation.move_price), deadline.share(0.85));
+            chains.undo_needless_moves(if self.effort.level < 4 { 1 } else { 3 }, deadline);
             steps = packing.steps();
         }
         let mut plan = bounded_plan(state, batches::compact(state, steps, budget), lower_bound);
-        if plan.status != Status::Optimal && deadline.used() > 0.9 {
+        if plan.status != Status::Optimal && deadline.used() > 0.8 {
             plan.details.stopped = Some("the time limit shortened the search");
         }
         Ok(plan)

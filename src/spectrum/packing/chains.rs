@@ -82,10 +82,10 @@ impl<'p, 'a> Chains<'p, 'a> {
     }
 
     /// Sends lightpaths home wherever that costs no hops, until `patience` rounds in a row send none.
-    pub fn undo_needless_moves(&mut self, patience: usize) {
+    pub fn undo_needless_moves(&mut self, patience: usize, deadline: Deadline) {
         self.move_cost = 1e-4;
         let mut idle_rounds = 0;
-        while idle_rounds < patience {
+        while idle_rounds < patience && !deadline.has_passed() {
             let moved = self.packing.moved;
             for position in 0..self.movable.len() {
                 let connection = self.movable[position];

@@ -89,8 +89,8 @@ impl WdfNcg {
             Packing::new(state, Routes::cheapest(state, &relaxation.prices, auto::ROUTES_PER_PAIR), Order::Ignored);
         let mut chains = Chains::new(&mut packing, usize::MAX);
         let goal = proved_optimal_below(state, relaxation.bound).to_f64() as usize;
-        chains.anneal(auto::work(state, self.effort), goal, Some(0.0), deadline);
-        chains.undo_needless_moves(1);
+        chains.anneal(auto::work(state, self.effort), goal, Some(0.0), deadline.share(0.85));
+        chains.undo_needless_moves(1, deadline);
         packing.lightpaths().into_iter().flatten().collect()
     }
 }

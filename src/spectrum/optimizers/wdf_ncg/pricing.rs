@@ -34,6 +34,7 @@ pub fn configuration(
     let (mut solver, mut search) = (LpSolver::default(), PathSearch::default());
     let (mut routes, mut known, mut inner) = (Vec::new(), BTreeSet::new(), vec![0.0f64; model.rows.len()]);
 
+    let (mut values, mut least_cost) = (Vec::new(), 0.0);
     for _ in 0..MAX_PATH_ROUNDS {
         let (count, mut tree_source) = (routes.len(), None);
         for (pair, &((source, target), _)) in problem.pairs.iter().enumerate() {
@@ -56,12 +57,15 @@ pub fn configuration(
         if routes.len() == count {
             break;
         }
-        inner = solver.solve(&model, deadline)?.duals;
+        let solution = solver.solve(&model, deadline)?;
+        (inner, values, least_cost) = (solution.duals, solution.values, solution.objective);
     }
-    if routes.is_empty() {
+    if least_cost - duals.wavelength >= -TOLERANCE {
         return None;
     }
-    let values = solver::solve_integer(&model, Some(&vec![0.0; routes.len()]), NODE_LIMIT, deadline)?.values;
+    if values.iter().any(|value| (value - value.round()).abs() > TOLERANCE) {
+        values = solver::solve_integer(&model, Some(&vec![0.0; routes.len()]), NODE_LIMIT, deadline)?.values;
+    }
     let chosen: Vec<usize> = (0..routes.len()).filter(|&index| values[index] > 0.5).collect();
     let reduced_cost = chosen.iter().map(|&index| model.columns[index].cost).sum::<f64>() - duals.wavelength;
     (reduced_cost < -TOLERANCE).then(|| chosen.into_iter().map(|index| routes[index].clone()).collect())

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+CAPACITY = "capacity-load-curve"
+OPTICAL = [("usnet", 75), ("germany50", 130), ("sparse55", 42), ("conus60", 50)]
 BUDGETS = [60, 150, None]
 METHODS = [["--optimizer", "greedy"], ["--effort", "1"], []]
 COLUMNS = "greedy | auto, effort 1 | CPU s | auto | CPU s"
@@ -52,8 +54,8 @@ class Bench:
             usage.ru_maxrss / per_mib,
         )
 
-    def simulated_states(self, name: str, count: int, settings: list[str]) -> list[Path]:
-        """States of the load-curve example that was never defragmented, one per replication."""
+    def simulated_states(self, name: str, count: int, settings: list[str], example: str) -> list[Path]:
+        """States of an example that was never defragmented, one per replication."""
         out = self.folder / name
         fixed = [
             "seed=100",
@@ -63,7 +65,7 @@ class Bench:
             "output.snapshots=true",
         ]
         flags = [word for setting in fixed + settings for word in ("--set", setting)]
-        command = [str(self.binary), "run", "capacity-load-curve", "--quiet"]
+        command = [str(self.binary), "run", example, "--quiet"]
         subprocess.run([*command, "--out", str(out), *flags], check=True)
         return sorted(out.glob("snapshots/*-state.json"))
 
@@ -105,10 +107,24 @@ def print_header(title: str) -> None:
     print(f"\n| {title} | Limit | {COLUMNS} |\n" + "|---" * 7 + "|")
 
 
+def print_wavelength_tables(bench: Bench) -> None:
+    print_header("State")
+    for network, wavelengths in OPTICAL:
+        state = ROOT / f"tests/data/{network}-w{wavelengths}.json"
+        for budget in [60, None]:
+            bench.print_row(state.stem, [state], budget)
+    print_header("Network")
+    for network, wavelengths in OPTICAL:
+        requests = 60 * wavelengths
+        settings = [f"network.topology={network}", f"network.wavelengths={wavelengths}"]
+        settings += [f"defrag.period={requests}", f"run.duration={requests}"]
+        bench.print_row(network, bench.simulated_states(network, 4, settings, "wavelength-gos-decay"), None)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/defragsim")
-    parser.add_argument("--only", choices=["stored", "simulated", "large"])
+    parser.add_argument("--only", choices=["stored", "simulated", "large", "wavelength"])
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments.binary, Path(folder))
@@ -120,7 +136,7 @@ def main() -> None:
         if arguments.only in (None, "simulated"):
             print_header("Load factor")
             for load in ["0.5", "0.7", "1.0"]:
-                states = bench.simulated_states(load, 8, [f"traffic.load_factor={load}"])
+                states = bench.simulated_states(load, 8, [f"traffic.load_factor={load}"], CAPACITY)
                 for budget in BUDGETS:
                     bench.print_row(load, states, budget)
         if arguments.only in (None, "large"):
@@ -128,11 +144,13 @@ def main() -> None:
             write_large_network(network)
             settings = [f"network.topology={network}", "traffic.matrix=gravity"]
             settings += ["traffic.load_factor=8"]
-            states = bench.simulated_states("large", 2, settings)[:1]
+            states = bench.simulated_states("large", 2, settings, CAPACITY)[:1]
             count = len(json.loads(states[0].read_text())["connections"])
             print_header("Connections")
             peak = max(bench.print_row(str(count), states, b) for b in [600, None])
             print(f"\nPeak memory: {peak:.0f} MiB")
+        if arguments.only in (None, "wavelength"):
+            print_wavelength_tables(bench)
 
 
 if __name__ == "__main__":
