@@ -123,6 +123,9 @@ pub struct Effort {
 
 impl Effort {
     pub const DEFAULT_LEVEL: u32 = 25;
+    pub const MAX_LEVEL: u64 = 1_000_000;
+    /// A search looks at the clock at least once in this much work, some hundredths of a second.
+    pub const WORK_BETWEEN_CHECKS: u64 = 3_000_000;
 }
 
 impl Default for Effort {

@@ -120,7 +120,7 @@ pub struct DefragArguments {
     #[command(flatten)]
     pub state: StateArguments,
     /// The amount of counted work, from 1
-    #[arg(long, value_name = "N", default_value_t = Effort::DEFAULT_LEVEL.into(), value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = Effort::DEFAULT_LEVEL.into(), value_parser = clap::value_parser!(u64).range(1..=Effort::MAX_LEVEL))]
     pub effort: u64,
     /// Also stop on the wall clock; the plan then depends on the machine
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
@@ -171,7 +171,7 @@ pub struct ProvisionArguments {
     #[arg(long, value_name = "STATE")]
     pub out: PathBuf,
     /// The amount of counted work, from 1
-    #[arg(long, value_name = "N", default_value_t = Effort::DEFAULT_LEVEL.into(), value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = Effort::DEFAULT_LEVEL.into(), value_parser = clap::value_parser!(u64).range(1..=Effort::MAX_LEVEL))]
     pub effort: u64,
     /// Also stop on the wall clock; the result then depends on the machine
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]

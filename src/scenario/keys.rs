@@ -6,6 +6,7 @@ use crate::capacity::optimizers::Objective;
 use crate::error::{Error, Place, Result, choose_from, nearest};
 use crate::method::Method;
 use crate::network::Amount;
+use crate::plan::Effort;
 use crate::routed::Fabric;
 use crate::spectrum::MAX_DEMANDS;
 
@@ -74,7 +75,7 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("defrag.window", Kind::Whole(1)),
     ("defrag.max_reroutings", Kind::Limit(0)),
     ("defrag.max_moves_per_connection", Kind::Limit(1)),
-    ("defrag.effort", Kind::Whole(1)),
+    ("defrag.effort", Kind::UpTo(Effort::MAX_LEVEL as usize)),
     ("defrag.time_limit", Kind::Between(0.001, 1e9)),
     ("defrag.alpha", Kind::Alpha),
     ("defrag.self_overlap", Kind::Flag),

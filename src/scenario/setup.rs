@@ -18,6 +18,8 @@ const INITIAL_PROVISIONING: Effort = Effort { level: 2, time_limit: None };
 
 pub struct Setup {
     pub replications: u64,
+    /// How many replications differ from each other.
+    pub distinct_replications: u64,
     pub fabric: Arc<Fabric>,
     pub logs_requests: bool,
     pub logs_snapshots: bool,
@@ -48,7 +50,8 @@ impl Setup {
         let traffic = traffic::traffic(settings, inputs, &topology, &fabric)?;
         let schedule = schedule::schedule(settings, &traffic, &mut inputs.warnings)?;
         let replications = settings.whole("replications", 1);
-        if replications > 1 && matches!(traffic, Traffic::Trace(_)) {
+        let is_deterministic = matches!(traffic, Traffic::Trace(_)) && assignment != Some(Assignment::Random);
+        if replications > 1 && is_deterministic {
             inputs
                 .warnings
                 .push("the replications of a trace are all alike, so their intervals come from batch means".to_owned());
@@ -60,6 +63,7 @@ impl Setup {
         }
         Ok(Self {
             replications,
+            distinct_replications: if is_deterministic { 1 } else { replications },
             logs_requests: settings.flag("output.requests", false),
             logs_snapshots: settings.flag("output.snapshots", false),
             seed: settings.whole("seed", 1),
@@ -71,11 +75,6 @@ impl Setup {
             traffic,
             schedule,
         })
-    }
-
-    /// How many replications differ from each other.
-    pub fn distinct_replications(&self) -> u64 {
-        if matches!(self.traffic, Traffic::Trace(_)) { 1 } else { self.replications }
     }
 
     /// Runs one replication. Returns the measurement and each link's utilization.

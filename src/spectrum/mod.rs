@@ -1,7 +1,7 @@
 //! The wavelength model: a lightpath keeps one channel from end to end.
 //!
-//! Routing and the optimizers ask [`occupancy`] only for sets of channels on which a route fits, so wider
-//! channels need no more than another way to compute those sets.
+//! Routing and assignment see only the set of channels at which a route fits, as [`occupancy`] computes it.
+//! A channel of several slots is then the same as a wavelength, named by its first slot.
 
 mod channels;
 mod dependency;

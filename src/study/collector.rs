@@ -53,11 +53,7 @@ impl<'a> Collector<'a> {
                     let rows = &mut rows[*table as usize];
                     rows.rewind().and_then(|()| io::copy(rows, file)).map_err(|error| Error::output(path, error))?;
                 }
-                self.samples[run.point_index].add(
-                    run.replication,
-                    run.point.setup.distinct_replications(),
-                    measurement,
-                );
+                self.samples[run.point_index].add(run.replication, run.point.setup.distinct_replications, measurement);
             }
             Err(error @ Error::Output { .. }) => return Err(error),
             Err(error) => self.failures.push((run.number, error)),

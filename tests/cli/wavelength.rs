@@ -66,6 +66,8 @@ fn policies_and_assignments_choose_as_defined() {
     let lab = Lab::with_trace(&triangle, &rows.iter().map(String::as_str).collect::<Vec<_>>());
     let chosen = lightpaths(&lab, "network.wavelengths=3 routing.assignment=random");
     (0..3).for_each(|channel| assert_near(chosen.matches(&format!("@{channel}")).count() as f64, 300.0, 0.15));
+    let outcome = lab.try_run("model=wavelength routing.assignment=random replications=2").expect(0, &[]);
+    assert!(!outcome.stderr.contains("all alike"));
 }
 
 #[test]
@@ -177,4 +179,16 @@ fn what_belongs_to_the_other_model_is_refused() {
         column(&lab.run("model=[capacity,wavelength] network.capacity=1", "links"), "capacity")[41..43],
         ["1", "80"]
     );
+}
+
+#[test]
+fn a_time_limit_ends_a_search_of_the_greatest_effort() {
+    let lab = Lab::new();
+    for name in ["sparse55-w42.json", "tiny2.json"] {
+        lab.write(name, std::fs::read(format!("{}/tests/data/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap());
+        let flags = "--max-reroutings 30 --effort 1000000 --time-limit 0.2";
+        lab.call(&format!("defrag {name} --out p.json --force {flags}"))
+            .expect(0, &["the time limit shortened the search"]);
+        lab.call(&format!("verify {name} p.json")).expect(0, &[]);
+    }
 }

@@ -5,6 +5,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::{Packing, Place, Wish};
+use crate::plan::Effort;
 use crate::solver::Deadline;
 use crate::traffic::{Stream, stream};
 
@@ -49,8 +50,9 @@ impl<'p, 'a> Chains<'p, 'a> {
     pub fn anneal(&mut self, work: u64, goal: usize, move_price: Option<f64>, deadline: Deadline) {
         let rank = |packing: &Packing<'_>| (usize::MAX - packing.placed, packing.hops, packing.moved);
         let mut best = (rank(self.packing), self.packing.places.clone());
-        for epoch in 0..EPOCHS {
-            let done = f64::max(epoch as f64 / EPOCHS as f64, deadline.used());
+        let epochs = EPOCHS.max(work / Effort::WORK_BETWEEN_CHECKS);
+        for epoch in 0..epochs {
+            let done = f64::max(epoch as f64 / epochs as f64, deadline.used());
             if done >= 1.0 || self.packing.hops <= goal || self.movable.is_empty() {
                 break;
             }
@@ -60,7 +62,7 @@ impl<'p, 'a> Chains<'p, 'a> {
             // A handful of lightpaths has few neutral chains, and must climb to get anywhere.
             let first_temperature = TEMPERATURE.0.max(8.0 / self.movable.len() as f64);
             let temperature = first_temperature * (TEMPERATURE.1 / first_temperature).powf(done);
-            let end = self.packing.work + work / EPOCHS;
+            let end = self.packing.work + work / epochs;
             while self.packing.work < end && self.packing.hops > goal {
                 let (first, allowed) = (self.pick(), temperature * self.rng.sample::<f64, _>(Exp1));
                 let changed = if self.packing.places[first].is_some() {

@@ -11,7 +11,7 @@ use super::super::sequence::feasible_part;
 use super::choices::Choices;
 use super::draft::{Draft, MAX_MOVES, Move};
 use crate::network::Amount;
-use crate::plan::{Budget, Step};
+use crate::plan::{Budget, Effort, Step};
 use crate::routed::State;
 use crate::routed::relaxation::Relaxation;
 use crate::solver::Deadline;
@@ -58,7 +58,9 @@ impl<'a> Annealer<'a> {
     pub fn run(mut self, work: u64, goal: Amount, deadline: Deadline) -> Vec<Step> {
         // More work buys more epochs and longer ones, in equal measure.
         let epochs = ((2.2 * (work as f64 / self.state.connections.len() as f64).sqrt()) as u64).max(30);
-        let adaptation_rate = 4.0 / (epochs as f64).sqrt();
+        // A time limit may end the search after a small part of its epochs, so the rate has a floor.
+        let adaptation_rate = (4.0 / (epochs as f64).sqrt()).max(0.05);
+        let epochs = epochs.max(work / Effort::WORK_BETWEEN_CHECKS);
         let (mut best, mut best_bandwidth) = (Vec::new(), self.state.bandwidth());
         let (mut cards, mut last_reset, mut done) = (self.choices.deck.iter().copied().cycle(), 0, 0.0);
         for epoch in 1..=epochs {
