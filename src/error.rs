@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -43,17 +44,22 @@ impl Error {
 /// Where a piece of input came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Place {
-    source: String,
+    source: Arc<str>,
     line: Option<u64>,
 }
 
 impl Place {
     pub fn new(source: impl fmt::Display) -> Self {
-        Self { source: source.to_string(), line: None }
+        Self { source: source.to_string().into(), line: None }
     }
 
     pub fn at_line(&self, line: u64) -> Self {
         Self { source: self.source.clone(), line: Some(line) }
+    }
+
+    /// The whole file that this place is in.
+    pub fn file(&self) -> Self {
+        Self { source: self.source.clone(), line: None }
     }
 
     pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
@@ -72,7 +78,8 @@ impl fmt::Display for Place {
 
 /// The name that `typed` most likely misspells, if any is close.
 pub(crate) fn nearest<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let typed = typed.to_lowercase();
+    // The comparison takes quadratic time, and no typing slip is that long.
+    let typed: String = typed.to_lowercase().chars().take(200).collect();
     names
         .into_iter()
         .map(|name| (strsim::normalized_damerau_levenshtein(&typed, &name.to_lowercase()), name))

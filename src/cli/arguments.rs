@@ -39,6 +39,9 @@ pub enum Command {
     /// Validate a scenario; print its resolved settings and the number of runs
     #[command(after_help = "Example:\n  defragsim check study.toml --set replications=20")]
     Check(ScenarioArguments),
+    /// Describe a topology or a demand file, with every assumption made in reading it
+    #[command(after_help = "Example:\n  defragsim inspect germany50.xml --csv links.csv --demands-csv demands.csv")]
+    Inspect(InspectArguments),
     /// Plan the make-before-break defragmentation of a saved state
     #[command(after_help = "Example:\n  defragsim defrag state.json --max-reroutings 60 --out plan.json")]
     Defrag(DefragArguments),
@@ -77,6 +80,42 @@ pub struct RunArguments {
     /// Print only warnings and errors
     #[arg(long)]
     pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct ReadingArguments {
+    /// Each link of a file that does not say is one direction only
+    #[arg(long)]
+    pub directed: bool,
+    /// The layer of a Net2Plan file [default: the file's default layer]
+    #[arg(long, value_name = "NAME")]
+    pub layer: Option<String>,
+}
+
+#[derive(Args)]
+pub struct InspectArguments {
+    /// A file of any known format, a built-in network, or a folder with a series of matrices
+    pub file: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub reading: ReadingArguments,
+    /// Read a table as demands, where it could be links
+    #[arg(long)]
+    pub demands: bool,
+    /// Read the file as demands, and match them to this network
+    #[arg(long, value_name = "T")]
+    pub topology: Option<PathBuf>,
+    /// Write the plain CSV form: the links, or the demands if there are no links
+    #[arg(long, visible_alias = "out", value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    /// Write the demands in the plain CSV form
+    #[arg(long, value_name = "FILE")]
+    pub demands_csv: Option<PathBuf>,
+    /// Replace other files at those paths
+    #[arg(long)]
+    pub force: bool,
 }
 
 #[derive(Args)]
@@ -149,10 +188,10 @@ pub struct VerifyArguments {
 
 #[derive(Args)]
 pub struct ProvisionArguments {
-    /// A built-in network, or a CSV file with columns source, target
+    /// A built-in network, or a topology file
     #[arg(long, value_name = "T")]
     pub topology: PathBuf,
-    /// A CSV file with columns source, target, demand (in lightpaths)
+    /// A file of demands in lightpaths, such as a CSV file with columns source, target, demand
     #[arg(long, value_name = "D")]
     pub demands: PathBuf,
     /// Wavelengths per fibre
@@ -161,9 +200,8 @@ pub struct ProvisionArguments {
     /// Fibres per link
     #[arg(long, value_name = "F", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=Fabric::MAX_FIBERS as i64))]
     pub fibers: u16,
-    /// Each row of the topology file is one direction only
-    #[arg(long)]
-    pub directed: bool,
+    #[command(flatten)]
+    pub reading: ReadingArguments,
     /// Each lightpath also takes the reverse links
     #[arg(long)]
     pub duplex: bool,

@@ -2,6 +2,9 @@
 
 mod arguments;
 mod curve;
+mod description;
+mod inspect_command;
+mod network_file;
 mod output_file;
 mod provision_command;
 mod scenario_commands;
@@ -32,6 +35,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => scenario_commands::run(&arguments),
         Command::Init { example, list } => scenario_commands::init(example.as_deref(), list),
         Command::Check(arguments) => scenario_commands::check(&arguments),
+        Command::Inspect(arguments) => inspect_command::inspect(&arguments),
         Command::Defrag(arguments) => state_commands::defrag(&arguments),
         Command::Provision(arguments) => provision_command::provision(&arguments),
         Command::Verify(arguments) => state_commands::verify(&arguments),
@@ -56,6 +60,11 @@ fn print(text: &str) -> Result<()> {
 /// Writes a line to standard error; if that fails, there is nowhere left to say so.
 fn note(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+fn tell(warnings: &[String], assumptions: &[String]) {
+    assumptions.iter().for_each(|assumption| note(&format!("note: {assumption}")));
+    warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
 }
 
 fn counted(count: usize, noun: &str) -> String {

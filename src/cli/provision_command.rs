@@ -4,18 +4,28 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::arguments::ProvisionArguments;
+use super::network_file::locate;
 use super::output_file::OutputFile;
-use super::{note, print};
-use crate::error::{Place, Result, choose_from};
-use crate::formats::{Source, built_in, demands, edge_list};
+use super::{note, print, tell};
+use crate::error::Result;
+use crate::formats::{Notes, demands, document};
 use crate::plan::Effort;
 use crate::routed::files::state_text;
 use crate::routed::{Fabric, FabricFault, checker};
 use crate::spectrum::{self, MAX_DEMANDS};
 
 pub fn provision(arguments: &ProvisionArguments) -> Result<()> {
-    let fabric = Arc::new(fabric(arguments)?);
-    let demands = demands::read_lightpaths(&Source::File(arguments.demands.clone()), &fabric.network, MAX_DEMANDS)?;
+    let mut notes = Notes::default();
+    let fabric = Arc::new(fabric(arguments, &mut notes)?);
+    let (source, options) = locate(&arguments.demands, &arguments.reading)?;
+    let list = document::read_demands(&source, &options, &fabric.network, &mut notes)?;
+    // A duplex lightpath serves both directions of an undirected demand.
+    let demands = list.on(&fabric.network, arguments.duplex.then_some(false), &mut notes)?;
+    let demands = demands::lightpaths(&demands, MAX_DEMANDS)?;
+    if demands.is_empty() {
+        return Err(demands::none_positive(&source.place()));
+    }
+    tell(&notes.warnings, if arguments.quiet { &[] } else { &notes.assumptions });
     let inputs = [arguments.topology.as_path(), &arguments.demands];
     // Whether a state in the file is this one shows only after the work; anything else is refused now.
     OutputFile::claim(&arguments.out, &inputs, arguments.force, |text| text.contains("\"model\": \"wavelength\""))?;
@@ -43,20 +53,9 @@ pub fn provision(arguments: &ProvisionArguments) -> Result<()> {
     if arguments.quiet { Ok(()) } else { print(&report) }
 }
 
-fn fabric(arguments: &ProvisionArguments) -> Result<Fabric> {
-    let typed = arguments.topology.to_string_lossy();
-    let (source, directed) = match built_in::TOPOLOGIES.iter().find(|(name, _)| *name == typed) {
-        Some(&(name, text)) => (Source::BuiltIn { name, text }, false),
-        None if arguments.topology.exists() => (Source::File(arguments.topology.clone()), arguments.directed),
-        None => {
-            let names: Vec<&str> = built_in::TOPOLOGIES.iter().map(|(name, _)| *name).collect();
-            let remedy = format!("check the path; for a built-in, {}", choose_from(&typed, &names));
-            return Err(Place::new(&typed).error("there is no such file or built-in network", remedy));
-        }
-    };
-    let mut warnings = Vec::new();
-    let network = Arc::new(edge_list::read(&source, directed, &mut warnings)?);
-    warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
+fn fabric(arguments: &ProvisionArguments, notes: &mut Notes) -> Result<Fabric> {
+    let (source, options) = locate(&arguments.topology, &arguments.reading)?;
+    let network = document::read_topology(&source, &options, notes)?.0.network;
     let fibers = vec![arguments.fibers.into(); network.links().len()];
     Fabric::optical(network.clone(), arguments.wavelengths.into(), &fibers, arguments.duplex).map_err(|fault| {
         match fault {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{RunArguments, ScenarioArguments};
-use super::{counted, curve, note, print};
+use super::{counted, curve, note, print, tell};
 use crate::error::{Place, Result, choose_from};
 use crate::scenario::{Scenario, examples};
 use crate::study::{RunOptions, Study};
@@ -15,7 +15,7 @@ use crate::study::{RunOptions, Study};
 const TICKS_PER_RUN: f64 = 1000.0;
 
 pub fn run(arguments: &RunArguments) -> Result<()> {
-    let (scenario, study) = load(&arguments.scenario)?;
+    let (scenario, study) = load(&arguments.scenario, arguments.quiet)?;
     let out = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(scenario.name()));
     let options = RunOptions { out, jobs: arguments.jobs, force: arguments.force };
     let runs = counted(study.run_count(), "run");
@@ -43,7 +43,7 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
 }
 
 pub fn check(arguments: &ScenarioArguments) -> Result<()> {
-    let (_, study) = load(arguments)?;
+    let (_, study) = load(arguments, false)?;
     let (runs, points) = (counted(study.run_count(), "run"), counted(study.sweep().points.len(), "sweep point"));
     print(&format!("{}\n# valid: {runs} at {points}\n", study.sweep().resolved))
 }
@@ -60,15 +60,13 @@ pub fn init(name: Option<&str>, list: bool) -> Result<()> {
     print(examples::find(name).ok_or_else(unknown)?.text)
 }
 
-fn load(arguments: &ScenarioArguments) -> Result<(Scenario, Study)> {
+fn load(arguments: &ScenarioArguments, quiet: bool) -> Result<(Scenario, Study)> {
     let mut scenario = Scenario::load(&arguments.scenario)?;
     for (key, value) in &arguments.overrides {
         scenario.set(key, value)?;
     }
     let study = Study::new(&scenario)?;
-    for warning in study.warnings() {
-        note(&format!("warning: {warning}"));
-    }
+    tell(study.warnings(), if quiet { &[] } else { &study.sweep().assumptions });
     Ok((scenario, study))
 }
 

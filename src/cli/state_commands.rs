@@ -5,7 +5,7 @@ use super::output_file::OutputFile;
 use super::{counted, note, print};
 use crate::capacity::optimizers::Objective;
 use crate::error::{Error, Place, Result};
-use crate::formats::{Source, sha256_hex};
+use crate::formats::{Notes, Source, sha256_hex};
 use crate::method::Method;
 use crate::plan::{Budget, Effect, Effort, Plan, Provenance};
 use crate::routed::bound::{bounded_plan, shortest_path_bound};
@@ -85,9 +85,9 @@ pub fn verify(arguments: &VerifyArguments) -> Result<()> {
 }
 
 fn load(arguments: &StateArguments) -> Result<State> {
-    let mut warnings = Vec::new();
-    let mut state = read_state(&Source::File(arguments.state.clone()), &mut warnings)?;
-    warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
+    let mut notes = Notes::default();
+    let mut state = read_state(&Source::File(arguments.state.clone()), &mut notes)?;
+    super::tell(&notes.warnings, &[]);
     if arguments.self_overlap && state.fabric.wavelengths.is_none() {
         return Err(Place::new("--self-overlap").error("it does not apply to the capacity model", "remove it"));
     }

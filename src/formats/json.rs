@@ -7,8 +7,8 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
-use super::Source;
-use crate::error::Result;
+use super::{Notes, Source};
+use crate::error::{Error, Place, Result};
 
 pub const FORMAT: u64 = 1;
 
@@ -42,22 +42,16 @@ impl<'de> Deserialize<'de> for Name {
 }
 
 /// Reads a `kind` of document, such as a state. One without a format number is of format 1.
-pub fn read<T: DeserializeOwned>(source: &Source, kind: &str) -> Result<T> {
+pub fn read<T: DeserializeOwned>(source: &Source, kind: &str, notes: &mut Notes) -> Result<T> {
     #[derive(Deserialize)]
     #[serde(expecting = "an object")]
     struct Header {
         format: Option<u64>,
     }
 
-    let text = source.text()?;
-    let malformed = |error: serde_json::Error| {
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&message[..], |(cause, _)| cause);
-        source.place().at_line(error.line() as u64).error(
-            format!("this is not a valid {kind}: {cause} (column {})", error.column()),
-            format!("correct the file; docs/states.md shows a {kind}"),
-        )
-    };
+    let text = source.text(notes)?;
+    let remedy = || format!("correct the file; docs/states.md shows a {kind}");
+    let malformed = |error| malformed(&error, &source.place(), &format!("a valid {kind}"), remedy());
     match serde_json::from_str::<Header>(&text).map_err(malformed)?.format {
         None | Some(FORMAT) => serde_json::from_str(&text).map_err(malformed),
         Some(other) => Err(source.place().error(
@@ -65,6 +59,13 @@ pub fn read<T: DeserializeOwned>(source: &Source, kind: &str) -> Result<T> {
             "use the defragsim that wrote it, or a later one",
         )),
     }
+}
+
+/// The error for text that is not `kind`, such as "a valid state".
+pub(super) fn malformed(error: &serde_json::Error, file: &Place, kind: &str, remedy: String) -> Error {
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&message[..], |(cause, _)| cause);
+    file.at_line(error.line() as u64).error(format!("this is not {kind}: {cause} (column {})", error.column()), remedy)
 }
 
 /// An object with one field on each line, and one line for each entry of a list of objects.

@@ -2,39 +2,50 @@
 
 use std::collections::HashMap;
 
-use super::Source;
+use super::field::{ROUTE, SOURCE, TARGET};
 use super::table::Table;
+use super::{Notes, Source, limits, names};
 use crate::error::Result;
-use crate::network::{Candidates, Network, NodeId, Route};
+use crate::network::{Candidates, Network, NodeId, Route, route_names};
 
 /// Node names do not tell parallel links apart, so a row stands for every choice among them.
 const MAX_ROUTES_PER_ROW: usize = 4096;
 
 /// The first `k` rows of each node pair, in file order.
-pub fn read(source: &Source, network: &Network, k: usize) -> Result<Candidates> {
-    let mut table = Table::open(source)?;
-    let [from, to, route] = table.required(["source", "target", "route"])?;
+pub fn read(source: &Source, network: &Network, k: usize, notes: &mut Notes) -> Result<Candidates> {
+    let (text, file, fields) = (source.text(notes)?, source.place(), [&SOURCE, &TARGET, &ROUTE]);
+    let mut table = Table::of_text(&text, &file, &fields)?;
+    let [from, to, route] = table.required(fields)?;
     let mut rows_seen: HashMap<_, usize> = HashMap::new();
-    let mut listed: HashMap<_, Vec<Route>> = HashMap::new();
+    let (mut listed, mut count): (HashMap<_, Vec<Route>>, _) = (HashMap::new(), 0);
     while table.advance()? {
-        let ends = table.ends([from, to], network)?;
-        table.require_path(ends, network)?;
-        let routes = expand(&table, table.text(route)?, ends, network)?;
+        let ends = table.ends([&from, &to], network)?;
+        let routes = expand(&table, &table.text(&route)?, ends, network)?;
+        count += routes.len();
+        limits::ROUTES.check(count, &file)?;
         let seen = rows_seen.entry(ends).or_default();
         *seen += 1;
         if *seen <= k {
             listed.entry(ends).or_default().extend(routes);
         }
     }
+    table.close(notes);
     Ok(Candidates::Listed(listed))
 }
 
-fn expand(table: &Table, text: &str, (source, target): (NodeId, NodeId), network: &Network) -> Result<Vec<Route>> {
-    let nodes = text.split('>').map(|name| table.node_named(name.trim(), network)).collect::<Result<Vec<_>>>()?;
+fn expand(table: &Table<'_>, text: &str, (source, target): (NodeId, NodeId), network: &Network) -> Result<Vec<Route>> {
+    let node = |name: &String| {
+        let before_arrow = || names::find(names::trim(name.strip_suffix('-')?), network.nodes());
+        table.node_named(names::trim(name), network).or_else(|error| before_arrow().ok_or(error))
+    };
+    let nodes = route_names(text).iter().map(node).collect::<Result<Vec<_>>>()?;
     let wrong = |fault: String| {
         let remedy = "list each node from source to target once, joined by `>`";
         table.error(format!("the route `{text}` is wrong: {fault}"), remedy)
     };
+    if nodes.len() > network.node_count() {
+        return Err(wrong("it visits a node twice".to_owned()));
+    }
     let mut routes = vec![Route::new()];
     for hop in nodes.windows(2) {
         let parallel = || network.outgoing(hop[0]).iter().filter(|&&(_, next)| next == hop[1]);

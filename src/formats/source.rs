@@ -4,9 +4,11 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
 
+use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use sha2::{Digest, Sha256};
 
+use super::{Notes, encoding, limits};
 use crate::error::{Error, Place, Result};
 
 /// An input file, on disk or inside the binary.
@@ -24,19 +26,24 @@ impl Source {
         }
     }
 
-    /// The text as a stream, decoded by its byte-order mark, with `\n` for every line end.
-    pub(super) fn open(&self) -> Result<impl Read + use<>> {
-        let decoded = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(self.bytes()?);
-        Ok(UnixLineEnds { inner: decoded, after_return: false })
+    /// The text as a stream of any length.
+    pub(super) fn open(&self, notes: &mut Notes) -> Result<impl Read + use<>> {
+        Ok(decoded(self.bytes()?, encoding::detect(self.bytes()?, &self.place(), notes)?))
     }
 
-    pub fn text(&self) -> Result<String> {
-        let mut bytes = Vec::new();
-        self.open()?.read_to_end(&mut bytes).map_err(|error| unreadable(&self.place(), error))?;
-        String::from_utf8(bytes).map_err(|error| {
-            let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-            not_utf8(&self.place().at_line(1 + valid.iter().filter(|&&byte| byte == b'\n').count() as u64))
-        })
+    /// The whole text. The file is opened once, so it may be a pipe.
+    pub fn text(&self, notes: &mut Notes) -> Result<String> {
+        let (place, mut bytes) = (self.place(), Vec::new());
+        if let Self::File(path) = self
+            && let Ok(metadata) = path.metadata()
+        {
+            limits::FILE_BYTES.check(metadata.len().try_into().unwrap_or(usize::MAX), &place)?;
+        }
+        let most = limits::FILE_BYTES.most as u64 + 1;
+        self.bytes()?.take(most).read_to_end(&mut bytes).map_err(|error| unreadable(&place, error))?;
+        limits::FILE_BYTES.check(bytes.len(), &place)?;
+        let encoding = encoding::detect(&bytes[..], &place, notes)?;
+        io::read_to_string(decoded(&bytes[..], encoding)).map_err(|error| unreadable(&place, error))
     }
 
     /// The SHA-256 hash of the bytes as stored.
@@ -70,8 +77,10 @@ pub(super) fn unreadable(place: &Place, error: impl std::fmt::Display) -> Error 
     place.error(format!("cannot read the file: {error}"), "check the path and the file's permissions")
 }
 
-pub(super) fn not_utf8(place: &Place) -> Error {
-    place.error("the text is not UTF-8", "save the file as UTF-8")
+/// UTF-8 without a byte-order mark, with `\n` for every line end.
+fn decoded<R: Read>(bytes: R, encoding: &'static Encoding) -> impl Read + use<R> {
+    let inner = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(bytes);
+    UnixLineEnds { inner, after_return: false }
 }
 
 struct UnixLineEnds<R> {

@@ -1,7 +1,8 @@
 //! Recorded requests, streamed from a CSV file.
 
-use super::Source;
+use super::field::{ARRIVAL, BANDWIDTH, HOLDING, RUN, SOURCE, TARGET};
 use super::table::{Column, Table};
+use super::{Notes, Source};
 use crate::error::{Place, Result};
 use crate::network::{Amount, Network, NodeId};
 
@@ -15,7 +16,7 @@ pub struct Request {
 }
 
 pub struct TraceReader<'a> {
-    table: Table,
+    table: Table<'static>,
     network: &'a Network,
     columns: [Column; 5],
     /// A `requests.csv` may hold many runs.
@@ -26,10 +27,10 @@ pub struct TraceReader<'a> {
 }
 
 impl<'a> TraceReader<'a> {
-    pub fn open(source: &Source, network: &'a Network, wanted_run: Option<u64>) -> Result<Self> {
-        let table = Table::open(source)?;
-        let columns = table.required(["arrival", "holding", "source", "target", "bandwidth"])?;
-        let run_column = table.optional(&["run"])?;
+    pub fn open(source: &Source, network: &'a Network, wanted_run: Option<u64>, notes: &mut Notes) -> Result<Self> {
+        let fields = [&ARRIVAL, &HOLDING, &SOURCE, &TARGET, &BANDWIDTH];
+        let table = Table::stream(source, &fields, notes)?;
+        let (columns, run_column) = (table.required(fields)?, table.optional(&RUN)?);
         if wanted_run.is_some() && run_column.is_none() {
             return Err(table.error("the trace has no column `run`", "remove traffic.trace_run"));
         }
@@ -50,14 +51,18 @@ impl<'a> TraceReader<'a> {
         self.table.place()
     }
 
+    pub fn close(&self, notes: &mut Notes) {
+        self.table.close(notes);
+    }
+
     fn is_in_wanted_run(&mut self) -> Result<bool> {
-        let Some(column) = self.run_column else { return Ok(true) };
+        let Some(column) = &self.run_column else { return Ok(true) };
         let run = self.table.text(column)?;
         if let Some(wanted) = self.wanted_run {
             return Ok(run.parse() == Ok(wanted));
         }
-        let first = self.first_run.get_or_insert_with(|| run.to_owned());
-        if first != run {
+        let first = self.first_run.get_or_insert_with(|| run.to_string());
+        if *first != run {
             let cause = format!("the trace holds several runs ({first}, {run})");
             return Err(self.table.error(cause, format!("choose one, as with traffic.trace_run = {first}")));
         }
@@ -65,14 +70,13 @@ impl<'a> TraceReader<'a> {
     }
 
     fn request(&mut self) -> Result<Request> {
-        let (table, [arrival, holding, from, to, bandwidth]) = (&self.table, self.columns);
+        let (table, [arrival, holding, from, to, bandwidth]) = (&self.table, &self.columns);
         let request = Request {
             arrival: table.non_negative(arrival)?,
             holding: table.positive(holding)?,
             ends: table.ends([from, to], self.network)?,
             bandwidth: table.amount(bandwidth)?,
         };
-        table.require_path(request.ends, self.network)?;
         if request.arrival < self.last_arrival {
             let cause = format!("the arrival at {} follows one at {}", request.arrival, self.last_arrival);
             return Err(table.error(cause, "sort the rows by arrival time"));

@@ -33,6 +33,8 @@ pub struct Link {
 pub struct Nodes {
     names: Vec<String>,
     ids: HashMap<String, NodeId>,
+    /// The ids that a file gave its nodes, where they are not the names.
+    aliases: HashMap<String, NodeId>,
 }
 
 impl Nodes {
@@ -46,6 +48,14 @@ impl Nodes {
 
     pub fn id(&self, name: &str) -> Option<NodeId> {
         self.ids.get(name).copied()
+    }
+
+    pub fn add_alias(&mut self, alias: &str, node: NodeId) {
+        self.aliases.insert(alias.to_owned(), node);
+    }
+
+    pub fn by_alias(&self, alias: &str) -> Option<NodeId> {
+        self.aliases.get(alias).copied()
     }
 
     pub fn names(&self) -> &[String] {
@@ -139,11 +149,11 @@ impl Network {
         self.hops_to(target)[source] != Self::UNREACHABLE
     }
 
-    /// The names of the nodes along `route`, joined by `>`.
+    /// The names of the nodes along `route`, joined by `>`. A `>` or `\` in a name gets a `\` before it.
     pub fn route_text(&self, route: &[LinkId]) -> String {
         let first = route.first().map(|&link| self.links[link].source);
         let nodes = first.into_iter().chain(route.iter().map(|&link| self.links[link].target));
-        nodes.map(|node| self.name(node)).collect::<Vec<_>>().join(">")
+        nodes.map(|node| self.name(node).replace('\\', "\\\\").replace('>', "\\>")).collect::<Vec<_>>().join(">")
     }
 
     /// A link as messages name it: `link 3 (a>b)`.
@@ -173,6 +183,20 @@ impl Network {
         }
         (at != target).then(|| format!("it ends at {} instead of {}", self.name(at), self.name(target)))
     }
+}
+
+/// Undoes [`Network::route_text`].
+pub fn route_names(text: &str) -> Vec<String> {
+    let (mut names, mut name, mut chars) = (Vec::new(), String::new(), text.chars().peekable());
+    while let Some(c) = chars.next() {
+        match c {
+            '>' => names.push(std::mem::take(&mut name)),
+            '\\' => name.push(chars.next_if(|next| matches!(next, '>' | '\\')).unwrap_or(c)),
+            _ => name.push(c),
+        }
+    }
+    names.push(name);
+    names
 }
 
 fn pair_opposite_links(links: &[Link]) -> Vec<Option<LinkId>> {

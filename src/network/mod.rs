@@ -5,6 +5,7 @@ mod candidates;
 mod enumeration;
 mod graph;
 mod search;
+mod shape;
 #[cfg(test)]
 pub mod testing;
 mod usage;
@@ -12,6 +13,7 @@ mod usage;
 pub use amount::Amount;
 pub use candidates::Candidates;
 pub use enumeration::Enumeration;
-pub use graph::{Link, LinkId, Metric, Network, NodeId, Nodes, Route};
+pub use graph::{Link, LinkId, Metric, Network, NodeId, Nodes, Route, route_names};
 pub use search::PathSearch;
+pub use shape::Shape;
 pub use usage::Usage;

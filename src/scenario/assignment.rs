@@ -135,10 +135,20 @@ impl FileReader<'_> {
 
     fn syntax_error(&self, error: &toml::de::Error) -> crate::Error {
         let place = error.span().map_or_else(|| self.file.clone(), |span| self.place(span.start));
-        place.error(
-            format!("this is not valid TOML: {}", error.message()),
-            "correct the line; `defragsim init` prints a valid scenario",
-        )
+        let before = error.span().and_then(|span| self.text.get(..span.start)).unwrap_or_default();
+        let line = self.text[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or_default();
+        let hint = if line.contains(['“', '”', '‘', '’', '„']) {
+            "use straight quotes"
+        } else if line.contains('\\') {
+            "write a path with `/`, or in single quotes"
+        } else if line.contains('\u{a0}') {
+            "replace its no-break spaces by plain ones"
+        } else if line.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit()) {
+            "write decimals with a point"
+        } else {
+            "`defragsim init` prints a valid scenario"
+        };
+        place.error(format!("this is not valid TOML: {}", error.message()), format!("correct the line: {hint}"))
     }
 }
 

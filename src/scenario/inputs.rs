@@ -5,19 +5,22 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::formats::Source;
-use crate::network::{Amount, Candidates, Metric, Network};
+use crate::formats::demands::DemandList;
+use crate::formats::document::{Options, Topology};
+use crate::formats::{Notes, Source};
+use crate::network::{Amount, Candidates, Metric};
 use crate::routed::Fabric;
 use crate::traffic::{Matrix, Trace};
 
-/// A topology file, and whether its rows are directed.
-pub type NetworkKey = (Source, bool);
+/// A topology file, and how to read it.
+pub type NetworkKey = (Source, Options);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum MatrixKey {
     Uniform,
     Gravity,
-    File(Source),
+    /// The files whose demands add up, and whether each demand goes both ways.
+    Files(Vec<Source>, Option<bool>),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -47,9 +50,9 @@ impl<K: Eq + Hash, V> Cache<K, V> {
 
 #[derive(Default)]
 pub struct Inputs {
-    pub networks: Cache<NetworkKey, Network>,
-    /// By overriding capacity and duplex.
-    pub fabrics: Cache<(NetworkKey, Option<Amount>, bool), Fabric>,
+    pub networks: Cache<NetworkKey, (Topology, Option<DemandList>)>,
+    /// By overriding capacity, default capacity and duplex.
+    pub fabrics: Cache<(NetworkKey, [Option<Amount>; 2], bool), Fabric>,
     /// By wavelengths, fibres and duplex.
     pub optical_fabrics: Cache<(NetworkKey, u64, u64, bool), Fabric>,
     pub matrices: Cache<(NetworkKey, MatrixKey), Matrix>,
@@ -57,5 +60,5 @@ pub struct Inputs {
     pub traces: Cache<(NetworkKey, Source, Option<u64>, bool), Trace>,
     /// By k.
     pub candidates: Cache<(NetworkKey, RoutesKey, usize), Candidates>,
-    pub warnings: Vec<String>,
+    pub notes: Notes,
 }

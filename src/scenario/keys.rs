@@ -41,7 +41,9 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("replications", Kind::Whole(1)),
     ("network.topology", Kind::Text),
     ("network.directed", Kind::Flag),
+    ("network.layer", Kind::Text),
     ("network.capacity", Kind::Amount),
+    ("network.default_capacity", Kind::Amount),
     ("network.wavelengths", Kind::UpTo(Fabric::MAX_WAVELENGTHS)),
     ("network.fibers", Kind::UpTo(Fabric::MAX_FIBERS)),
     ("network.duplex", Kind::Flag),
@@ -49,6 +51,7 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("traffic.erlangs", Kind::Positive),
     ("traffic.load_factor", Kind::Positive),
     ("traffic.matrix", Kind::Text),
+    ("traffic.both_ways", Kind::Flag),
     ("traffic.trace", Kind::Text),
     ("traffic.trace_run", Kind::Whole(0)),
     ("traffic.demands", Kind::UpTo(MAX_DEMANDS)),
@@ -90,6 +93,7 @@ pub const KEYS: &[(&str, Kind)] = &[
 /// Keys that only one model has.
 pub const OF_ONE_MODEL: &[(&str, &str)] = &[
     ("network.capacity", "capacity"),
+    ("network.default_capacity", "capacity"),
     ("defrag.max_moves_per_connection", "capacity"),
     ("defrag.alpha", "capacity"),
     ("network.wavelengths", "wavelength"),

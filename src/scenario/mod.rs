@@ -5,6 +5,7 @@ mod defrag;
 pub(crate) mod examples;
 mod inputs;
 mod keys;
+mod matrix;
 mod network;
 mod schedule;
 mod settings;
@@ -18,7 +19,7 @@ pub(crate) use setup::Setup;
 pub(crate) use sweep::{Point, Sweep};
 
 use crate::error::{Place, Result, choose_from};
-use crate::formats::Source;
+use crate::formats::{Notes, Source};
 use assignment::Assignment;
 
 /// The description of an experiment: a network, its traffic, how to defragment it, and what to sweep.
@@ -33,6 +34,7 @@ pub struct Scenario {
     folder: PathBuf,
     /// Later ones override earlier ones.
     assignments: Vec<Assignment>,
+    notes: Notes,
 }
 
 impl Scenario {
@@ -48,11 +50,13 @@ impl Scenario {
             }
             _ => Source::File(path.to_owned()),
         };
+        let mut notes = Notes::default();
         Ok(Self {
             name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             place: source.place(),
             folder: path.parent().unwrap_or(Path::new("")).to_owned(),
-            assignments: assignment::read_file(&source.text()?, &source.place())?,
+            assignments: assignment::read_file(&source.text(&mut notes)?, &source.place())?,
+            notes,
         })
     }
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::inputs::{Inputs, NetworkKey, RoutesKey};
 use super::settings::Settings;
 use crate::error::{Error, Result};
-use crate::formats::{Source, built_in, edge_list, routes};
+use crate::formats::document::{self, Options};
+use crate::formats::{Source, built_in, routes};
 use crate::network::{Amount, Candidates, Metric, Network};
 use crate::routed::{Fabric, FabricFault, Policy, Routing};
 use crate::spectrum::Assignment;
@@ -17,6 +18,7 @@ const MAX_COMPUTED_ROUTES: u64 = 10_000;
 pub struct Topology {
     pub key: NetworkKey,
     pub network: Arc<Network>,
+    pub has_demands: bool,
 }
 
 pub fn topology(settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Topology> {
@@ -27,38 +29,46 @@ pub fn topology(settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Topo
             "add topology = \"nsfnet\", or a file's path, under [network]",
         )
     })?;
-    let directed = settings.flag("network.directed", false);
-    // Built-in networks say that their links go both ways.
-    if directed && matches!(source, Source::BuiltIn { .. }) {
-        inputs.warnings.push("network.directed has no effect: the links of a built-in network go both ways".to_owned());
+    let mut options = Options {
+        directed: settings.optional_flag("network.directed"),
+        layer: settings.optional_text("network.layer"),
+    };
+    if matches!(source, Source::BuiltIn { .. }) && options.directed.replace(false) == Some(true) {
+        inputs.notes.warn(
+            settings.place("network.directed"),
+            "network.directed has no effect: the links of a built-in network go both ways",
+        );
     }
-    let key = (source.clone(), directed && matches!(source, Source::File(_)));
-    let network =
-        inputs.networks.get_or_build(key.clone(), || edge_list::read(&source, key.1, &mut inputs.warnings))?;
-    Ok(Topology { key, network })
+    let key = (source, options);
+    let file =
+        inputs.networks.get_or_build(key.clone(), || document::read_topology(&key.0, &key.1, &mut inputs.notes))?;
+    Ok(Topology { key, network: file.0.network.clone(), has_demands: file.1.is_some() })
 }
 
 pub fn fabric(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Arc<Fabric>> {
+    const DEFAULT: &str = "network.default_capacity";
     let (network, file) = (&topology.network, topology.key.0.place());
-    if network.links().iter().all(|link| link.capacity.is_none()) && !settings.has("network.capacity") {
-        inputs
-            .warnings
-            .push(format!("{file} has no capacities, so each link gets {DEFAULT_CAPACITY}; set network.capacity"));
+    let has_source = network.links().iter().any(|link| link.capacity.is_some()) || settings.has(DEFAULT);
+    if !has_source && !settings.has("network.capacity") {
+        let text = format!("there are no capacities, so each link gets {DEFAULT_CAPACITY}; set network.capacity");
+        inputs.notes.warn(&file, text);
     }
-    let capacity = match network.links().iter().any(|link| link.capacity.is_some()) {
+    let capacity = match has_source {
         true => settings.optional_number("network.capacity"),
         false => Some(settings.number("network.capacity", DEFAULT_CAPACITY)),
     };
-    let (capacity, duplex) = (capacity.and_then(Amount::new), settings.flag("network.duplex", false));
-    inputs.fabrics.get_or_build((topology.key.clone(), capacity, duplex), || {
+    let default = if capacity.is_none() { settings.optional_number(DEFAULT) } else { None };
+    let [capacity, default] = [capacity, default].map(|value| value.and_then(Amount::new));
+    let duplex = settings.flag("network.duplex", false);
+    inputs.fabrics.get_or_build((topology.key.clone(), [capacity, default], duplex), || {
         let of_link = |link| {
             let missing = || {
                 file.error(
                     format!("{} has no capacity", network.link_text(link)),
-                    "fill it in, or set network.capacity",
+                    format!("set {DEFAULT} for such links, or network.capacity for all"),
                 )
             };
-            capacity.or(network.links()[link].capacity).ok_or_else(missing)
+            capacity.or(network.links()[link].capacity).or(default).ok_or_else(missing)
         };
         let capacities = (0..network.links().len()).map(of_link).collect::<Result<_>>()?;
         Fabric::new(network.clone(), capacities, duplex).map_err(|fault| fabric_error(settings, network, fault))
@@ -118,7 +128,7 @@ pub fn routing(
     let k = usize::try_from(k).unwrap_or(usize::MAX);
     let candidates = inputs.candidates.get_or_build((topology.key.clone(), routes.clone(), k), || match &routes {
         RoutesKey::Shortest(metric) => Ok(Candidates::shortest(network.clone(), *metric, k)),
-        RoutesKey::File(file) => routes::read(file, network, k),
+        RoutesKey::File(file) => routes::read(file, network, k, &mut inputs.notes),
     })?;
     if let RoutesKey::File(file) = routes
         && let Some(&(source, target)) =
@@ -148,7 +158,7 @@ fn metric(settings: &mut Settings<'_>, topology: &Topology) -> Result<Metric> {
         "length" => Err(settings.error(
             "routing.metric",
             format!("routing by length needs the length of every link, which {} lacks", topology.key.0.place()),
-            "fill a column length_km, or set routing.metric = \"hops\"",
+            "give the links lengths or the nodes coordinates, or set routing.metric = \"hops\"",
         )),
         _ => Ok(Metric::Hops),
     }

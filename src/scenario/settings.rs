@@ -9,8 +9,8 @@ use super::Scenario;
 use super::assignment::Assignment;
 use super::keys;
 use crate::error::{Error, Place, Result};
-use crate::formats::Source;
 use crate::formats::built_in::Catalogue;
+use crate::formats::{Source, series};
 
 /// A value that the user gave.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ pub struct Settings<'a> {
     /// Given keys that another key rules out.
     pub ruled_out: BTreeMap<&'static str, &'static str>,
     /// The inputs that were named, by those names.
-    pub sources: Vec<(&'a str, Source)>,
+    pub sources: Vec<(String, Source)>,
 }
 
 impl<'a> Settings<'a> {
@@ -111,8 +111,16 @@ impl<'a> Settings<'a> {
     }
 
     pub fn flag(&mut self, key: &'static str, default: bool) -> bool {
-        let given = self.read(key).and_then(Value::as_bool);
+        let given = self.optional_flag(key);
         self.or_default(key, given, default)
+    }
+
+    pub fn optional_flag(&mut self, key: &'static str) -> Option<bool> {
+        self.read(key).and_then(Value::as_bool)
+    }
+
+    pub fn optional_text(&mut self, key: &'static str) -> Option<String> {
+        self.read(key).and_then(Value::as_str).map(str::to_owned)
     }
 
     pub fn text(&mut self, key: &'static str, default: &'a str) -> &'a str {
@@ -158,8 +166,35 @@ impl<'a> Settings<'a> {
     pub fn source(&mut self, key: &'static str, built_in: Catalogue, other_names: &[&str]) -> Result<Option<Source>> {
         let Some(typed) = self.read(key).and_then(Value::as_str) else { return Ok(None) };
         let source = self.locate(key, typed, built_in, other_names)?;
-        self.sources.push((typed, source.clone()));
+        self.sources.push((typed.to_owned(), source.clone()));
         Ok(Some(source))
+    }
+
+    /// As [`Self::source`], but each name may also be a folder or a pattern, and the value a list of names.
+    pub fn series(&mut self, key: &'static str, built_in: Catalogue, other_names: &[&str]) -> Result<Vec<Source>> {
+        let Some(value) = self.read(key) else { return Ok(Vec::new()) };
+        let names =
+            value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter().filter_map(Value::as_str);
+        let mut found = Vec::new();
+        for typed in names {
+            match self.locate(key, typed, built_in, other_names) {
+                Ok(source) => found.push((typed.to_owned(), source)),
+                Err(missing) => {
+                    let bases = [Path::new(""), &self.scenario.folder];
+                    let mut named = Vec::new();
+                    for base in bases.into_iter().skip(usize::from(!self.given[key].assignment.is_override)) {
+                        if named.is_empty() {
+                            let name = |path: &Path| path.strip_prefix(base).unwrap_or(path).display().to_string();
+                            let files = series::files(base, typed, self.place(key))?;
+                            named.extend(files.into_iter().map(|path| (name(&path), Source::File(path))));
+                        }
+                    }
+                    found.extend(Some(named).filter(|named| !named.is_empty()).ok_or(missing)?);
+                }
+            }
+        }
+        self.sources.extend(found.iter().cloned());
+        Ok(found.into_iter().map(|(_, source)| source).collect())
     }
 
     fn locate(&self, key: &str, typed: &str, built_in: Catalogue, other_names: &[&str]) -> Result<Source> {

@@ -48,15 +48,16 @@ impl Setup {
             _ => (network::fabric(settings, inputs, &topology)?, None),
         };
         let traffic = traffic::traffic(settings, inputs, &topology, &fabric)?;
-        let schedule = schedule::schedule(settings, &traffic, &mut inputs.warnings)?;
+        let schedule = schedule::schedule(settings, &traffic, &mut inputs.notes.warnings)?;
         let replications = settings.whole("replications", 1);
         let is_deterministic = matches!(traffic, Traffic::Trace(_)) && assignment != Some(Assignment::Random);
         if replications > 1 && is_deterministic {
             inputs
+                .notes
                 .warnings
                 .push("the replications of a trace are all alike, so their intervals come from batch means".to_owned());
         } else if replications == 1 && !matches!(traffic, Traffic::Trace(_)) && schedule.is_short_for_batches() {
-            inputs.warnings.push(
+            inputs.notes.warnings.push(
                 "the run is short for batch means, so its intervals may be too narrow; use several replications"
                     .to_owned(),
             );

@@ -8,7 +8,7 @@ use super::inputs::Inputs;
 use super::settings::Settings;
 use super::{Scenario, Setup, keys};
 use crate::error::{Error, Result};
-use crate::formats::Source;
+use crate::formats::{Notes, Source};
 
 const MAX_POINTS: usize = 100_000;
 const MAX_RUNS: u64 = 1_000_000;
@@ -30,6 +30,8 @@ pub struct Sweep {
     /// Every input, by its name in the scenario.
     pub sources: BTreeMap<String, Source>,
     pub warnings: Vec<String>,
+    /// How the inputs were read where they do not say.
+    pub assumptions: Vec<String>,
 }
 
 impl Sweep {
@@ -46,7 +48,8 @@ impl Sweep {
                 .error(format!("the sweep has more than {MAX_POINTS} points"), "sweep fewer values"));
         }
 
-        let (mut inputs, mut review) = (Inputs::default(), Review::default());
+        let (mut inputs, mut review) =
+            (Inputs { notes: scenario.notes.clone(), ..Inputs::default() }, Review::default());
         let (mut points, mut sources, mut runs) = (Vec::new(), BTreeMap::new(), 0);
         for point in 0..point_count {
             let (mut choices, mut stride, mut baseline) = (vec![0; assignments.len()], point_count, None);
@@ -69,7 +72,7 @@ impl Sweep {
                 ));
             }
             review.add(&settings);
-            sources.extend(settings.sources.into_iter().map(|(name, source)| (name.to_owned(), source)));
+            sources.extend(settings.sources);
             let values = swept.iter().map(|&index| assignments[index].values[choices[index]].clone()).collect();
             points.push(Point { values, baseline, setup });
         }
@@ -82,11 +85,11 @@ impl Sweep {
                 .map(|&index| (assignments[index].key.clone(), Value::Array(assignments[index].values.clone())));
             resolved.insert("sweep".to_owned(), Value::Table(lists.collect()));
         }
-        let mut warnings = inputs.warnings;
+        let Notes { mut warnings, assumptions } = inputs.notes;
         warnings.extend(review.idle_keys()?);
         let mut seen = HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
-        Ok(Self { keys, points, resolved, sources, warnings })
+        Ok(Self { keys, points, resolved, sources, warnings, assumptions })
     }
 }
 

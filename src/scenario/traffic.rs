@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::inputs::{Inputs, MatrixKey};
+use super::inputs::Inputs;
+use super::matrix::matrix;
 use super::network::Topology;
 use super::settings::Settings;
 use crate::error::Result;
-use crate::formats::{built_in, demands};
 use crate::network::Amount;
 use crate::routed::Fabric;
 use crate::spectrum::MAX_DEMANDS;
-use crate::traffic::{AddDrop, Bandwidth, Holding, Matrix, Poisson, Trace, Traffic};
+use crate::traffic::{AddDrop, Bandwidth, Holding, Poisson, Trace, Traffic};
 
 pub fn traffic(
     settings: &mut Settings<'_>,
@@ -82,7 +82,9 @@ fn trace(
     }
     let run = settings.optional_whole("traffic.trace_run");
     let key = (topology.key.clone(), source.clone(), run, of_lightpaths);
-    inputs.traces.get_or_build(key, || Trace::check(source, topology.network.clone(), run, of_lightpaths))
+    inputs
+        .traces
+        .get_or_build(key, || Trace::check(source, topology.network.clone(), run, of_lightpaths, &mut inputs.notes))
 }
 
 fn poisson(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Poisson> {
@@ -97,34 +99,6 @@ fn poisson(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology
         return Err(settings.error("traffic.erlangs", cause, "bring these values into a realistic range"));
     }
     Ok(Poisson { rate, matrix: matrix(settings, inputs, topology)?, holding, bandwidth: bandwidth(settings)? })
-}
-
-fn matrix(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Arc<Matrix>> {
-    let network = &topology.network;
-    let key = match settings.text("traffic.matrix", "uniform") {
-        "uniform" => MatrixKey::Uniform,
-        "gravity" => MatrixKey::Gravity,
-        _ => settings
-            .source("traffic.matrix", built_in::MATRICES, &["uniform", "gravity"])?
-            .map_or(MatrixKey::Uniform, MatrixKey::File),
-    };
-    inputs.matrices.get_or_build((topology.key.clone(), key.clone()), || {
-        let matrix = match &key {
-            MatrixKey::Uniform => Matrix::uniform(network),
-            MatrixKey::Gravity => Matrix::gravity(network),
-            MatrixKey::File(source) => Matrix::new(demands::read(source, network)?),
-        };
-        let matrix =
-            matrix.ok_or_else(|| settings.error("traffic.matrix", "no node pair has traffic", "check the matrix"))?;
-        let (served, all) = (matrix.pairs().len(), network.node_count() * (network.node_count() - 1));
-        if served < all && !matches!(key, MatrixKey::File(_)) {
-            let file = topology.key.0.place();
-            inputs
-                .warnings
-                .push(format!("{file}: paths join only {served} of {all} node pairs; all traffic goes to those"));
-        }
-        Ok(matrix)
-    })
 }
 
 fn holding(settings: &mut Settings<'_>) -> Result<Holding> {

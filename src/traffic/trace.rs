@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::formats::Source;
 use crate::formats::trace::TraceReader;
+use crate::formats::{Notes, Source};
 use crate::network::{Amount, Network, NodeId};
 
 #[derive(Debug)]
@@ -19,9 +19,15 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub fn check(source: Source, network: Arc<Network>, run: Option<u64>, of_lightpaths: bool) -> Result<Self> {
+    pub fn check(
+        source: Source,
+        network: Arc<Network>,
+        run: Option<u64>,
+        of_lightpaths: bool,
+        notes: &mut Notes,
+    ) -> Result<Self> {
         let (mut count, mut last_arrival, mut total_holding, mut pairs) = (0u64, 0.0, 0.0, BTreeSet::new());
-        let mut reader = TraceReader::open(&source, &network, run)?;
+        let mut reader = TraceReader::open(&source, &network, run, notes)?;
         while let Some(request) = reader.next_request()? {
             if of_lightpaths && request.bandwidth != Amount::ONE {
                 let cause = format!("the bandwidth is {}, but a lightpath takes one wavelength", request.bandwidth);
@@ -32,6 +38,7 @@ impl Trace {
             total_holding += request.holding;
             pairs.insert(request.ends);
         }
+        reader.close(notes);
         if count == 0 {
             return Err(match run {
                 Some(run) => {
@@ -58,6 +65,6 @@ impl Trace {
     }
 
     pub(super) fn reader(&self) -> Result<TraceReader<'_>> {
-        TraceReader::open(&self.source, &self.network, self.run)
+        TraceReader::open(&self.source, &self.network, self.run, &mut Notes::default())
     }
 }

@@ -90,7 +90,6 @@ fn faults_in_tables_name_their_line() {
         ("trace.csv", "9,1,a,b,1,5", "6 cells"),
         ("trace.csv", "9,1,\"a,b,1\n9,1,a,b,1", "quoted cell"),
         ("net.csv", "a,c,-5,1", "`capacity` cannot be `-5`"),
-        ("net.csv", "a>c,b,5,1", "contains `>`"),
         ("routes.csv", "a,b,a>c>b", "no link leads from `a` to `c`"),
         ("routes.csv", "a,b,b>a", "does not start at a"),
     ];
@@ -106,9 +105,11 @@ fn faults_in_tables_name_their_line() {
 #[test]
 fn incomplete_tables_are_refused() {
     let lab = Lab::with_one_link(5, 5.0);
-    for (matrix, cause) in
-        [("", "is empty"), ("a,b,1\n", "no column `source`"), ("source,target,demand\na,b,0\n", "no demand is above 0")]
-    {
+    for (matrix, cause) in [
+        ("", "is empty"),
+        ("source,target,size\na,b,1\n", "no column `demand`"),
+        ("source,target,demand\na,b,0\n", "no demand is above 0"),
+    ] {
         lab.write("m.csv", matrix);
         assert_refused(&lab, "traffic.matrix=m.csv", &["m.csv", cause]);
     }

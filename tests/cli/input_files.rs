@@ -1,6 +1,6 @@
 //! Files as people save them, and names as people choose them.
 
-use crate::support::{Lab, column};
+use crate::support::{Lab, assert_near, column};
 
 #[test]
 fn encodings_and_line_ends_do_not_change_the_result() {
@@ -30,6 +30,47 @@ fn names_stay_text_and_replay() {
 }
 
 #[test]
+fn awkward_names_survive_every_file() {
+    let lab = Lab::new();
+    let names = ["#1", "a>b\\", "@x; \"y\", z", "-5"];
+    let links: Vec<_> =
+        names.windows(2).map(|pair| serde_json::json!({"source": pair[0], "target": pair[1]})).collect();
+    lab.write("net.json", serde_json::json!({"nodes": names, "links": links}).to_string());
+    lab.call("inspect net.json --csv net.csv").expect(0, &[]);
+    lab.write(
+        "s.toml",
+        "network = { topology = 'net.csv', capacity = 100 }\ntraffic.erlangs = 30\noutput.requests = true",
+    );
+    let first = lab.run("", "requests");
+    assert!(column(&first, "route").contains(&"#1>a\\>b\\\\>@x; \"y\", z>-5"));
+    lab.write("old.csv", lab.read("out/requests.csv"));
+    let replay = lab.run("traffic={trace='old.csv'} routing.routes=old.csv network.topology=net.json", "requests");
+    assert_eq!(column(&replay, "route"), column(&first, "route"));
+}
+
+#[test]
+fn a_series_gives_its_mean_and_missing_capacities_come_from_the_scenario() {
+    let lab = Lab::new();
+    lab.write("net.csv", "source,target,capacity\na,b,500\nb,c,\n");
+    lab.write("day/1.csv", "source,target,demand\na,b,3\n");
+    lab.write("day/2.csv", "source,target,demand\nb,c,1\n");
+    lab.write(
+        "s.toml",
+        "network = { topology = 'net.csv', default_capacity = 250 }\ntraffic.erlangs = 100\nrun.duration = 300",
+    );
+    for series in ["day", "day/*.csv"] {
+        let links = lab.run(&format!("traffic.matrix={series}"), "links");
+        assert_eq!(column(&links, "capacity"), ["500", "500", "250", "250"]);
+        for (link, load) in links.iter().zip([75.0, 0.0, 25.0, 0.0]) {
+            assert_near(link.number("utilization") * link.number("capacity"), load, 0.06);
+        }
+        assert_eq!(lab.json("out/manifest.json")["inputs"].as_object().unwrap().len(), 3);
+    }
+    assert!(lab.run("traffic.matrix=day traffic.both_ways=true", "links")[1].number("utilization") > 0.0);
+    lab.try_run("traffic.matrix=topology").expect(2, &["has no demands"]);
+}
+
+#[test]
 fn paths_start_at_the_scenario() {
     let lab = Lab::with_one_link(5, 5.0);
     lab.write("study/s.toml", lab.read("s.toml"));
@@ -41,9 +82,8 @@ fn paths_start_at_the_scenario() {
 #[test]
 fn doubtful_topologies_run_with_a_warning() {
     let lab = Lab::with_one_link(5, 5.0);
-    lab.write("net.csv", "source,target,bandwidth\na,b,1\nb,a,1\nc,d,1\nd,c,1\nd,d,1\n");
-    let warnings =
-        ["ignoring `bandwidth`", "line 6: dropping", "both directions", "only 4 of 12", "each link gets 100"];
+    lab.write("net.csv", "source,target,owner\na,b,1\nb,a,1\nc,d,1\nd,c,1\nd,d,1\n");
+    let warnings = ["ignoring `owner`", "line 6: dropping", "both directions", "only 4 of 12", "each link gets 100"];
     lab.try_run("network={topology='net.csv'}").expect(0, &warnings);
     assert_eq!(lab.rows("out/runs.csv")[0].text("blocked"), "0");
     lab.write("net.csv", "source,target\nNew York,b\nb,newyork\n");

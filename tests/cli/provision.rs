@@ -44,21 +44,12 @@ fn bad_demands_are_refused() {
 fn the_public_instances_fit_their_best_known_wavelengths() {
     let lab = Lab::new();
     let read = |name: &str| crate::peer::shared(&format!("public/rwa/{name}"));
-    let as_csv = |name: &str, header: &str, ending: &str| {
-        let rows = read(name)
-            .lines()
-            .skip(1)
-            .filter(|row| !row.trim().is_empty())
-            .map(|row| row.split_whitespace().collect::<Vec<_>>().join(",") + ending)
-            .collect::<String>();
-        format!("{header}\n{rows}")
-    };
     lab.write("instances.csv", read("best-known.csv"));
     let instances = lab.rows("instances.csv");
     assert_eq!(instances.len(), 13);
     for instance in instances {
-        lab.write("net.csv", as_csv(instance.text("network"), "source,target", "\n"));
-        lab.write("d.csv", as_csv(instance.text("traffic"), "source,target,demand", ",1\n"));
+        lab.write("net.csv", read(instance.text("network")));
+        lab.write("d.csv", read(instance.text("traffic")));
         lab.call(&format!("{COMMAND} --directed --force --wavelengths {}", instance.text("wavelengths")))
             .expect(0, &[]);
         assert_eq!(lab.json("state.json")["connections"].as_array().unwrap().len() as f64, instance.number("requests"));

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::formats::Source;
 use crate::formats::json::{self, Name};
+use crate::formats::{Notes, Source};
 use crate::network::{Amount, Route};
 use crate::plan::{Budget, Details, Effect, Plan, Provenance, Step, Violation};
 use crate::routed::{State, batches, checker};
@@ -83,7 +83,8 @@ pub struct PlanFile {
 
 impl PlanFile {
     pub fn read(source: &Source) -> Result<Self> {
-        json::read(source, "plan")
+        // A code page shows in the ids, which are checked against the state.
+        json::read(source, "plan", &mut Notes::default())
     }
 
     pub fn step_count(&self) -> usize {

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Place, Result};
-use crate::formats::Source;
 use crate::formats::json::{self, Extra, Name};
+use crate::formats::{Notes, Source, limits};
 use crate::network::{Amount, Link, Network, NodeId, Nodes, Route};
 use crate::routed::Connection;
 use crate::routed::checker;
@@ -96,12 +96,12 @@ pub fn state_text(state: &State) -> String {
     })
 }
 
-pub fn read_state(source: &Source, warnings: &mut Vec<String>) -> Result<State> {
+pub fn read_state(source: &Source, notes: &mut Notes) -> Result<State> {
     let place = source.place();
-    let file: StateFile = json::read(source, "state")?;
+    let file: StateFile = json::read(source, "state", notes)?;
     let extras = file.links.iter().map(|link| &link.extra).chain(file.connections.iter().map(|entry| &entry.extra));
     let unknown: BTreeSet<&String> = extras.chain([&file.extra]).flat_map(Extra::keys).collect();
-    warnings.extend(unknown.into_iter().map(|field| format!("{place}: ignoring the field `{field}`")));
+    unknown.into_iter().for_each(|field| notes.warn(&place, format!("ignoring the field `{field}`")));
 
     let fabric = Arc::new(fabric(&file, &place)?);
     let mut ids = HashSet::new();
@@ -119,6 +119,8 @@ pub fn read_state(source: &Source, warnings: &mut Vec<String>) -> Result<State> 
 }
 
 fn fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
+    limits::NODES.check(file.nodes.len(), place)?;
+    limits::LINKS.check(file.links.len(), place)?;
     let mut nodes = Nodes::default();
     for (position, name) in file.nodes.iter().enumerate() {
         if nodes.intern(&name.0) != position {

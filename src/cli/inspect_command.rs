@@ -1,0 +1,100 @@
+//! `inspect`.
+
+use std::path::Path;
+
+use super::arguments::InspectArguments;
+use super::description::Description;
+use super::network_file::locate;
+use super::output_file::OutputFile;
+use super::{print, tell};
+use crate::error::{Place, Result};
+use crate::formats::document::{self, Content, Document, Options};
+use crate::formats::{Notes, Source, plain, series};
+use crate::network::Network;
+
+pub fn inspect(arguments: &InspectArguments) -> Result<()> {
+    let (source, options) = locate(&arguments.file, &arguments.reading)?;
+    let (place, mut notes) = (source.place(), Notes::default());
+    let network = match &arguments.topology {
+        Some(path) => {
+            let (source, options) = locate(path, &arguments.reading)?;
+            Some(document::read_topology(&source, &options, &mut notes)?.0.network)
+        }
+        None => None,
+    };
+    let sources = match &source {
+        Source::File(folder) if folder.is_dir() => {
+            series::files(Path::new(""), &folder.to_string_lossy(), &place)?.into_iter().map(Source::File).collect()
+        }
+        _ => vec![source],
+    };
+    let reader = Reader { options, network: network.as_deref(), as_demands: arguments.demands || sources.len() > 1 };
+    let mut description: Option<Description> = None;
+    for (position, source) in sources.iter().enumerate() {
+        let document = notes.for_series(position, |notes| reader.read(source, notes))?;
+        match &mut description {
+            Some(description) => description.add_period(&document),
+            None => description = Some(Description::of(&document)),
+        }
+        write_plain_forms(arguments, &document, sources.len(), &place)?;
+    }
+    let description = description.ok_or_else(|| place.error("the folder has no files", "name a file"))?;
+    tell(&notes.warnings, &[]);
+    print(&if arguments.json { description.json(&notes) } else { description.text(&notes) })
+}
+
+struct Reader<'a> {
+    options: Options,
+    /// The topology that the demands must fit.
+    network: Option<&'a Network>,
+    as_demands: bool,
+}
+
+impl Reader<'_> {
+    fn read(&self, source: &Source, notes: &mut Notes) -> Result<Document> {
+        let content = match self.network {
+            None if !self.as_demands => Content::Unknown,
+            network => Content::Demands(network.map(Network::node_count)),
+        };
+        let document = document::read(source, &self.options, content, notes)?;
+        notes.absorb(document.notes.clone());
+        match (&document.demands, self.network) {
+            (Some(list), Some(network)) => drop(list.on(network, None, notes)?),
+            (Some(list), None) => {
+                [&list.notes, &list.direction_notes].into_iter().for_each(|own| notes.absorb(own.clone()))
+            }
+            (None, _) if document.topology.is_none() => {
+                return Err(source
+                    .place()
+                    .error("the file has no links and no demands", "add some, or name another file"));
+            }
+            (None, _) if content != Content::Unknown => {
+                return Err(source.place().error("the file has no demands", "name a file that has some"));
+            }
+            (None, _) => {}
+        }
+        Ok(document)
+    }
+}
+
+fn write_plain_forms(arguments: &InspectArguments, document: &Document, files: usize, place: &Place) -> Result<()> {
+    let demands = || document.demands.as_ref().map(plain::demands);
+    let wanted = [
+        arguments.csv.as_ref().map(|path| (path, document.topology.as_ref().map(plain::topology).or_else(demands))),
+        arguments.demands_csv.as_ref().map(|path| (path, demands())),
+    ];
+    if arguments.csv.is_some() && arguments.csv == arguments.demands_csv {
+        return Err(place.error("--csv and --demands-csv name the same file", "choose two files"));
+    }
+    let inputs: Vec<&Path> =
+        [Some(&arguments.file), arguments.topology.as_ref()].into_iter().flatten().map(AsRef::as_ref).collect();
+    let mut claimed = Vec::new();
+    for (path, text) in wanted.into_iter().flatten() {
+        if files > 1 {
+            return Err(place.error("a series has no single CSV form", "name one of its files"));
+        }
+        let text = text.ok_or_else(|| place.error("the file has no demands", "leave out --demands-csv"))?;
+        claimed.push((OutputFile::claim(path, &inputs, arguments.force, |old| old == text)?, text));
+    }
+    claimed.into_iter().try_for_each(|(file, text)| file.write(&text))
+}

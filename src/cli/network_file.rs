@@ -1,0 +1,24 @@
+//! Finds the topology or demand file that an argument names.
+
+use std::path::Path;
+
+use super::arguments::ReadingArguments;
+use crate::error::{Place, Result, choose_from};
+use crate::formats::document::Options;
+use crate::formats::{Source, built_in};
+
+pub fn locate(path: &Path, reading: &ReadingArguments) -> Result<(Source, Options)> {
+    let (typed, layer) = (path.to_string_lossy(), reading.layer.clone());
+    let built_in = || built_in::TOPOLOGIES.iter().chain(built_in::MATRICES);
+    match built_in().find(|(name, _)| *name == typed) {
+        Some(&(name, text)) => Ok((Source::BuiltIn { name, text }, Options { directed: Some(false), layer })),
+        None if path.exists() => {
+            Ok((Source::File(path.to_owned()), Options { directed: reading.directed.then_some(true), layer }))
+        }
+        None => {
+            let names: Vec<&str> = built_in().map(|(name, _)| *name).collect();
+            let remedy = format!("check the path; for a built-in, {}", choose_from(&typed, &names));
+            Err(Place::new(&typed).error("there is no such file or built-in network", remedy))
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! A graph as a file states it, and the rules that every format shares for making a network of it.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::{Document, Format, Layer, Options, Topology, lengths, naming};
+use crate::error::{Place, Result};
+use crate::formats::demands::DemandList;
+use crate::formats::{Notes, Unit, limits};
+use crate::network::{Amount, Link, Network, NodeId, Nodes};
+
+pub struct Node {
+    pub id: String,
+    pub label: Option<String>,
+    /// Longitude and latitude, if the coordinates are geographic.
+    pub position: Option<(f64, f64)>,
+    pub place: Place,
+}
+
+pub struct Edge {
+    pub ends: [String; 2],
+    /// `None` where the file does not say.
+    pub directed: Option<bool>,
+    pub length: Option<f64>,
+    pub weight: Option<f64>,
+    pub capacity: Option<Amount>,
+    pub place: Place,
+}
+
+impl Edge {
+    pub fn new(ends: [String; 2], directed: Option<bool>, place: Place) -> Self {
+        Self { ends, directed, length: None, weight: None, capacity: None, place }
+    }
+}
+
+pub struct Draft {
+    pub format: Format,
+    pub file: Place,
+    pub nodes: Vec<Node>,
+    by_id: HashMap<String, NodeId>,
+    edges: Vec<Edge>,
+    /// Ends, value and place.
+    pub demands: Vec<([String; 2], f64, Place)>,
+    /// Whether the file says that its positions are geographic.
+    pub says_geographic: bool,
+    /// Whether links that are all listed both ways are directed, unless the user says otherwise.
+    pub mirrored_is_directed: bool,
+    /// Whether, on undirected links, a triangular matrix holds undirected demands, as in SNDlib.
+    pub triangular_is_undirected: bool,
+    pub capacity_unit: Option<Unit>,
+    pub demand_unit: Option<Unit>,
+    pub layers: Vec<Layer>,
+    pub notes: Notes,
+}
+
+impl Draft {
+    pub fn new(format: Format, file: &Place) -> Self {
+        Self {
+            format,
+            file: file.file(),
+            nodes: Vec::new(),
+            by_id: HashMap::new(),
+            edges: Vec::new(),
+            demands: Vec::new(),
+            says_geographic: false,
+            mirrored_is_directed: false,
+            triangular_is_undirected: false,
+            capacity_unit: None,
+            demand_unit: None,
+            layers: Vec::new(),
+            notes: Notes::default(),
+        }
+    }
+
+    pub fn has_node(&self, id: &str) -> bool {
+        self.by_id.contains_key(id)
+    }
+
+    pub fn add_node(&mut self, node: Node) -> Result<()> {
+        limits::NODES.check(self.nodes.len() + 1, &node.place)?;
+        if node.id.is_empty() {
+            return Err(node.place.error("a node has no id", "give each node its own id"));
+        }
+        if self.by_id.insert(node.id.clone(), self.nodes.len()).is_some() {
+            return Err(node.place.error(format!("the node `{}` is repeated", node.id), "give each node its own id"));
+        }
+        self.nodes.push(node);
+        Ok(())
+    }
+
+    /// For formats whose nodes exist by being named.
+    pub fn mention(&mut self, id: &str, place: &Place) -> Result<()> {
+        if self.has_node(id) {
+            return Ok(());
+        }
+        self.add_node(Node { id: id.to_owned(), label: None, position: None, place: place.clone() })
+    }
+
+    pub fn add_edge(&mut self, edge: Edge) -> Result<()> {
+        limits::LINKS.check(self.edges.len() + 1, &edge.place)?;
+        self.edges.push(edge);
+        Ok(())
+    }
+
+    fn ends(&self, ids: &[String; 2], place: &Place) -> Result<(NodeId, NodeId)> {
+        let node = |id: &String| {
+            let unknown = || place.error(format!("the file has no node `{id}`"), "add the node, or correct the entry");
+            self.by_id.get(id).copied().ok_or_else(unknown)
+        };
+        Ok((node(&ids[0])?, node(&ids[1])?))
+    }
+
+    pub fn finish(mut self, options: &Options) -> Result<Document> {
+        let mut notes = std::mem::take(&mut self.notes);
+        let nodes = naming::name_nodes(&self.nodes, &self.file, &mut notes);
+        let (mut edges, mut loops) = (Vec::new(), Vec::new());
+        for edge in &self.edges {
+            match self.ends(&edge.ends, &edge.place)? {
+                (source, target) if source == target => loops.push((source, edge.place.clone())),
+                ends => edges.push((ends, edge)),
+            }
+        }
+        if let Some((node, _)) = loops.first() {
+            let places: Vec<Place> = loops.iter().map(|(_, place)| place.clone()).collect();
+            notes.warn_of_all(&places, format!("dropping the link from `{}` to itself", nodes.names()[*node]));
+        }
+        let directed = self.default_direction(&edges, options, &mut notes);
+        let mut links = Vec::new();
+        for (&((source, target), edge), length) in edges.iter().zip(lengths::of(&self, &edges, &mut notes)) {
+            links.push(Link { source, target, length, capacity: edge.capacity });
+            if !edge.directed.unwrap_or(directed) {
+                links.push(Link { source: target, target: source, length, capacity: edge.capacity });
+            }
+        }
+        if !links.iter().filter_map(|link| link.length).sum::<f64>().is_finite() {
+            return Err(self.file.error("the lengths are too large to add up", "state them in km"));
+        }
+        let demands = self.demand_list(&nodes, links.len() == 2 * edges.len() && !edges.is_empty())?;
+        let topology = (!links.is_empty()).then(|| Topology {
+            capacity_unit: self.capacity_unit.take().filter(|_| links.iter().any(|link| link.capacity.is_some())),
+            network: Arc::new(Network::new(nodes, links)),
+            edges: self.edges.len(),
+            self_loops: loops.len(),
+        });
+        Ok(Document { format: self.format, topology, demands, layers: self.layers, notes })
+    }
+
+    /// Whether the edges that do not say are directed.
+    fn default_direction(&self, edges: &[((NodeId, NodeId), &Edge)], options: &Options, notes: &mut Notes) -> bool {
+        if edges.iter().all(|(_, edge)| edge.directed.is_some()) {
+            if options.directed == Some(true) && edges.iter().any(|(_, edge)| edge.directed == Some(false)) {
+                notes.warn(&self.file, "the file says that its links go both ways, so `directed` has no effect");
+            }
+            return false;
+        }
+        let mut balance: HashMap<(NodeId, NodeId), i64> = HashMap::new();
+        for &((source, target), _) in edges {
+            *balance.entry((source.min(target), source.max(target))).or_default() +=
+                if source < target { 1 } else { -1 };
+        }
+        let mirrored = balance.values().all(|&surplus| surplus == 0);
+        const MIRRORED: &str = "every link is listed in both directions";
+        match options.directed {
+            Some(true) => return true,
+            None if mirrored && self.mirrored_is_directed => {
+                notes.assume(&self.file, format!("{MIRRORED}, so each entry is one direction"));
+                return true;
+            }
+            _ if mirrored => notes.warn(
+                &self.file,
+                format!("{MIRRORED}, so each becomes two parallel links; set network.directed = true (--directed) if a row is one direction"),
+            ),
+            None => notes.assume(&self.file, "the file does not say if its links are directed, so each goes both ways"),
+            Some(false) => {}
+        }
+        false
+    }
+
+    fn demand_list(&self, nodes: &Nodes, on_undirected_links: bool) -> Result<Option<DemandList>> {
+        if self.demands.is_empty() {
+            return Ok(None);
+        }
+        let mut list = DemandList::new(&self.file);
+        list.nodes = nodes.clone();
+        list.unit.clone_from(&self.demand_unit);
+        if self.nodes.iter().any(|node| node.label.is_some()) {
+            list.ids = self.nodes.iter().map(|node| node.id.clone()).collect();
+        }
+        for (ids, value, place) in &self.demands {
+            let (source, target) = self.ends(ids, place)?;
+            list.add([&nodes.names()[source], &nodes.names()[target]], *value, None, place.clone())?;
+        }
+        if self.triangular_is_undirected {
+            list.undirected = on_undirected_links && list.is_triangular();
+            let text = match list.undirected {
+                true => "no pair has a demand each way, so the demands are undirected: each counts in both directions",
+                false => "each demand goes from its source to its target only",
+            };
+            list.direction_notes.assume(&self.file, text);
+        }
+        Ok(Some(list))
+    }
+}

@@ -1,0 +1,111 @@
+//! Topologies as tables with one row for each link.
+
+use super::draft::{Draft, Edge};
+use super::{Format, Listing, attributes, node_link};
+use crate::error::{Place, Result};
+use crate::formats::field::{CAPACITY, DIRECTED, LENGTH, SOURCE, TARGET, WEIGHT};
+use crate::formats::limits;
+use crate::formats::table::{Grid, Table};
+
+pub fn from_table(text: &str, file: &Place) -> Result<Draft> {
+    let mut table = Table::of_text(text, file, &[&SOURCE, &TARGET])?;
+    let [from, to] = table.required([&SOURCE, &TARGET])?;
+    let (length, capacity) = (table.optional(&LENGTH)?, table.optional(&CAPACITY)?);
+    let (weight, directed) = (table.optional(&WEIGHT)?.filter(|_| length.is_none()), table.optional(&DIRECTED)?);
+    let mut draft = Draft::new(Format::EdgeList, file);
+    draft.capacity_unit = capacity.as_ref().and_then(|column| column.unit());
+    let known = [Some(&from), Some(&to), length.as_ref(), weight.as_ref(), capacity.as_ref(), directed.as_ref()];
+    let ignored = table.other_columns(&known).join("`, `");
+    if !ignored.is_empty() {
+        let text = format!("ignoring `{ignored}`; the known columns are source, target, length_km, capacity, directed");
+        draft.notes.warn(file, text);
+    }
+
+    let (mut lone, mut linked) = (Vec::new(), std::collections::HashSet::new());
+    while table.advance()? {
+        let (place, source) = (table.place(), table.text(&from)?.into_owned());
+        draft.mention(&source, &place)?;
+        if table.filled_cells() == 1 {
+            lone.push((source, place));
+            continue;
+        }
+        let target = table.text(&to)?.into_owned();
+        draft.mention(&target, &place)?;
+        linked.extend([source.clone(), target.clone()]);
+        let flag = |column| attributes::flag(&table.text(column)?, "directed", &place);
+        draft.add_edge(Edge {
+            length: table.filled(&length).map(|column| table.non_negative(column)).transpose()?,
+            weight: table.filled(&weight).map(|column| table.non_negative(column)).transpose()?,
+            capacity: table.filled(&capacity).map(|column| table.amount(column)).transpose()?,
+            ..Edge::new([source, target], table.filled(&directed).map(flag).transpose()?, place.clone())
+        })?;
+    }
+    if let Some((_, place)) = lone.iter().find(|(name, _)| linked.contains(name)) {
+        return Err(place.error("`target` is empty", "fill in the cell"));
+    }
+    if let Some((name, _)) = lone.first() {
+        let places: Vec<Place> = lone.iter().map(|(_, place)| place.clone()).collect();
+        draft.notes.warn_of_all(&places, format!("the row has no target, so `{name}` is a node without links"));
+    }
+    table.close(&mut draft.notes);
+    Ok(draft)
+}
+
+/// Rows of source, target, length and capacity, of which the last two are optional.
+pub fn from_grid(grid: &Grid) -> Result<Draft> {
+    let (listing, file) = (Listing::of(grid)?, &grid.file);
+    let mut draft = Draft::new(Format::EdgeList, file);
+    draft.mirrored_is_directed = !listing.counts.is_empty();
+    let mut columns = 2;
+    for (row, ends, cells) in listing.entries() {
+        let place = grid.place(row);
+        ends.iter().try_for_each(|id| draft.mention(id, &place))?;
+        let mut edge = Edge::new(ends, None, place.clone());
+        if cells.first().is_some_and(|cell| cell.starts_with('{')) {
+            attributes::fill_edge(&mut edge, &node_link::python_dictionary(&cells.join(" "), &place)?, &mut draft)?;
+        } else if cells.len() > 2 {
+            let cause = format!("the rows have {} cells, and no header says what they are", cells.len() + 2);
+            return Err(place.error(cause, "add a header with source, target, length_km and capacity"));
+        } else {
+            columns = 2 + cells.len();
+            edge.length = cells.first().map(|cell| grid.non_negative(row, cell, "length_km")).transpose()?;
+            let capacity = cells.get(1).map(|cell| grid.non_negative(row, cell, "capacity")).transpose()?;
+            edge.capacity = capacity.map_or(Ok(None), |capacity| attributes::capacity(capacity, &place))?;
+        }
+        draft.add_edge(edge)?;
+    }
+    let meaning = ["source", "target", "length in km", "capacity"][..columns].join(", ");
+    let first = listing.rows[0].line;
+    draft.notes.assume(file, format!("there is no header, so each row from line {first} on is read as {meaning}"));
+    listing.note_skipped(grid, &mut draft.notes);
+    check_counts(&listing, grid, &mut draft)?;
+    Ok(draft)
+}
+
+/// Holds the file to its count lines, and adds the numbered nodes that no link names.
+fn check_counts(listing: &Listing<'_>, grid: &Grid, draft: &mut Draft) -> Result<()> {
+    let (named, rows) = (draft.nodes.len(), listing.rows.len());
+    let nodes = match listing.counts[..] {
+        [] => return Ok(()),
+        [count] if count == rows || count == named => return Ok(()),
+        [count] if count > rows => return listing.expect_rows(count, grid),
+        [nodes] => nodes,
+        [nodes, links, ..] => {
+            // The count may be of directed links, or of edges that are listed both ways.
+            if links != 2 * rows && 2 * links != rows {
+                listing.expect_rows(links, grid)?;
+            }
+            nodes
+        }
+    };
+    limits::NODES.check(nodes, &grid.file)?;
+    let first = usize::from(!draft.has_node("0"));
+    for number in (first..first + nodes).filter(|_| listing.is_numbered && named < nodes) {
+        draft.mention(&number.to_string(), &grid.file)?;
+    }
+    if draft.nodes.len() != nodes {
+        let cause = format!("the count line promises {nodes} nodes, but the links name {named} that do not fit it");
+        return Err(grid.file.error(cause, "correct the node numbers, or the count"));
+    }
+    Ok(())
+}

@@ -1,0 +1,185 @@
+//! Topology and demand files of every format. The content tells the format.
+
+mod attributes;
+mod draft;
+mod edge_list;
+mod gml;
+mod graphml;
+mod lengths;
+mod listing;
+mod naming;
+mod net2plan;
+mod node_link;
+mod sndlib_native;
+mod sndlib_xml;
+mod tree;
+mod xml;
+
+use std::sync::Arc;
+
+pub(super) use listing::Listing;
+
+use super::demands::{self, DemandList};
+use super::field::{SOURCE, TARGET, VOLUME};
+use super::table::{Grid, Table};
+use super::{Notes, Source, Unit, names};
+use crate::error::{Place, Result};
+use crate::network::Network;
+use draft::Draft;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    EdgeList,
+    DemandList,
+    Matrix,
+    SndlibNative,
+    SndlibXml,
+    Gml,
+    GraphMl,
+    NodeLink,
+    Net2Plan,
+}
+
+impl Format {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::EdgeList => "edge list",
+            Self::DemandList => "demand list",
+            Self::Matrix => "square matrix",
+            Self::SndlibNative => "SNDlib native",
+            Self::SndlibXml => "SNDlib XML",
+            Self::Gml => "GML",
+            Self::GraphMl => "GraphML",
+            Self::NodeLink => "node-link JSON",
+            Self::Net2Plan => "Net2Plan",
+        }
+    }
+}
+
+/// What the user says about a file.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Options {
+    /// For files that do not say.
+    pub directed: Option<bool>,
+    pub layer: Option<String>,
+}
+
+/// What a plain table is taken to hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    Topology,
+    /// With the number of the topology's nodes, if known.
+    Demands(Option<usize>),
+    Unknown,
+}
+
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Layer {
+    pub name: String,
+    pub links: usize,
+    pub demands: usize,
+    pub total_demand: f64,
+}
+
+#[derive(Debug)]
+pub struct Topology {
+    pub network: Arc<Network>,
+    /// As the file lists them, self-loops included.
+    pub edges: usize,
+    pub self_loops: usize,
+    pub capacity_unit: Option<Unit>,
+}
+
+#[derive(Debug)]
+pub struct Document {
+    pub format: Format,
+    /// `None` if the file has no links.
+    pub topology: Option<Topology>,
+    pub demands: Option<DemandList>,
+    /// Empty unless the format has layers.
+    pub layers: Vec<Layer>,
+    /// About the topology.
+    pub notes: Notes,
+}
+
+pub fn read_topology(source: &Source, options: &Options, notes: &mut Notes) -> Result<(Topology, Option<DemandList>)> {
+    let document = read(source, options, Content::Topology, notes)?;
+    notes.absorb(document.notes);
+    let empty = || match document.demands {
+        Some(_) => source.place().error("the file has demands, but no links", "name a file with the topology"),
+        None => source.place().error("the topology has no links", "add a row for each link"),
+    };
+    Ok((document.topology.ok_or_else(empty)?, document.demands))
+}
+
+pub fn read_demands(source: &Source, options: &Options, network: &Network, notes: &mut Notes) -> Result<DemandList> {
+    let document = read(source, options, Content::Demands(Some(network.node_count())), notes)?;
+    document.demands.ok_or_else(|| source.place().error("the file has no demands", "name a file that has some"))
+}
+
+/// `notes` takes what concerns the whole file.
+pub fn read(source: &Source, options: &Options, content: Content, notes: &mut Notes) -> Result<Document> {
+    parse(&source.text(notes)?, &source.place(), options, content, notes)
+}
+
+pub(super) fn parse(
+    text: &str,
+    file: &Place,
+    options: &Options,
+    content: Content,
+    notes: &mut Notes,
+) -> Result<Document> {
+    let start = names::trim(text);
+    let draft = if start.starts_with('<') && !Table::has_header(text, &[&SOURCE, &TARGET]) || start.starts_with("<?xml")
+    {
+        from_xml(text, file, options, notes)?
+    } else if start.starts_with('{') || start.contains("\"nodes\": [") {
+        node_link::read(text, file)?
+    } else if sndlib_native::is_native(start) {
+        sndlib_native::read(text, file)?
+    } else if gml::is_gml(start) {
+        gml::read(text, file)?
+    } else {
+        return from_table(text, file, options, content);
+    };
+    draft.finish(options)
+}
+
+fn from_xml(text: &str, file: &Place, options: &Options, notes: &mut Notes) -> Result<Draft> {
+    let root = xml::parse(text, file)?;
+    match &root.name[..] {
+        "graphml" => graphml::read(&root),
+        "network" if root.child("networkStructure").or(root.child("demands")).is_some() => sndlib_xml::read(&root),
+        "network" => net2plan::read(&root, options.layer.as_deref(), notes),
+        other => Err(root.place.error(
+            format!("an XML file that starts with <{other}> is not a known format"),
+            "use SNDlib XML, GraphML or Net2Plan; if this is a web page, download the raw file",
+        )),
+    }
+}
+
+fn from_table(text: &str, file: &Place, options: &Options, content: Content) -> Result<Document> {
+    let of_demands = |(format, list)| {
+        Ok(Document { format, topology: None, demands: Some(list), layers: Vec::new(), notes: Notes::default() })
+    };
+    if Table::has_header(text, &[&SOURCE, &TARGET]) {
+        let has_volume = Table::has_header(text, &[&SOURCE, &TARGET, &VOLUME]);
+        return match content {
+            Content::Demands(_) => of_demands((Format::DemandList, demands::from_table(text, file)?)),
+            Content::Unknown if has_volume => of_demands((Format::DemandList, demands::from_table(text, file)?)),
+            _ => edge_list::from_table(text, file)?.finish(options),
+        };
+    }
+    let grid = Grid::read(text, file)?;
+    match content {
+        Content::Demands(node_count) => of_demands(demands::from_grid(&grid, node_count)?),
+        Content::Unknown if demands::is_square(&grid) || Listing::of(&grid)?.is_of_requests() => {
+            of_demands(demands::from_grid(&grid, None)?)
+        }
+        _ if demands::is_square(&grid) && grid.rows.iter().any(|row| row.cells.len() > 2) => Err(file.error(
+            "this is a square matrix, and a topology is a list of links",
+            "write one row for each link, under the header source,target",
+        )),
+        _ => edge_list::from_grid(&grid)?.finish(options),
+    }
+}

@@ -1,0 +1,99 @@
+//! The names under which columns and attributes appear.
+
+use super::Unit;
+
+/// A quantity, and the titles that mean it.
+#[derive(Debug)]
+pub struct Field {
+    pub name: &'static str,
+    /// As [`key`] leaves them. Where a file has several, the earliest wins.
+    aliases: &'static [&'static str],
+    dimension: Dimension,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Dimension {
+    None,
+    Length,
+    Rate,
+    Time,
+}
+
+/// How a title names a field.
+#[derive(Clone, Debug)]
+pub struct Match {
+    pub rank: usize,
+    /// For lengths, what turns the numbers into km.
+    pub scale: f64,
+    pub unit: Option<Unit>,
+}
+
+impl Match {
+    pub const EXACT: Self = Self { rank: 0, scale: 1.0, unit: None };
+}
+
+const fn field(name: &'static str, dimension: Dimension, aliases: &'static [&'static str]) -> Field {
+    Field { name, aliases, dimension }
+}
+
+#[rustfmt::skip]
+pub const SOURCE: Field = field("source", Dimension::None, &[
+    "source", "src", "from", "origin", "sourcenode", "srcnode", "fromnode", "originnode", "sourceid", "srcid",
+    "fromid", "ingress", "node1", "nodea", "startnode",
+]);
+#[rustfmt::skip]
+pub const TARGET: Field = field("target", Dimension::None, &[
+    "target", "dst", "to", "destination", "dest", "tgt", "sink", "targetnode", "dstnode", "tonode",
+    "destinationnode", "targetid", "dstid", "toid", "egress", "node2", "nodeb", "nodez", "endnode",
+]);
+pub const LENGTH: Field =
+    field("length_km", Dimension::Length, &["length", "distance", "dist", "km", "len", "linklength", "fiberlength"]);
+pub const WEIGHT: Field = field("weight", Dimension::None, &["weight"]);
+pub const CAPACITY: Field = field("capacity", Dimension::Rate, &["capacity", "cap", "linkcapacity", "bandwidth", "bw"]);
+pub const DIRECTED: Field = field("directed", Dimension::None, &["directed"]);
+/// The titles that only a list of demands has.
+pub const VOLUME: Field = field(
+    "demand",
+    Dimension::Rate,
+    &["demand", "demands", "demandvalue", "traffic", "offeredtraffic", "volume", "erlangs", "lightpaths"],
+);
+/// Titles that mean the demand where a file is known to hold demands.
+pub const VALUE: Field = field(
+    "demand",
+    Dimension::Rate,
+    &["value", "weight", "rate", "bitrate", "bandwidth", "bw", "load", "flow", "count", "amount", "mbps", "gbps"],
+);
+pub const CLASS: Field = field("class", Dimension::None, &["class", "cos", "serviceclass", "classofservice"]);
+pub const ROUTE: Field = field("route", Dimension::None, &["route", "path", "nodes"]);
+pub const ARRIVAL: Field = field("arrival", Dimension::Time, &["arrival", "arrivaltime", "time", "start", "starttime"]);
+pub const HOLDING: Field = field("holding", Dimension::Time, &["holding", "holdingtime", "duration", "holdtime"]);
+pub const BANDWIDTH: Field =
+    field("bandwidth", Dimension::Rate, &["bandwidth", "bw", "size", "slots", "bitrate", "rate", "demand"]);
+pub const RUN: Field = field("run", Dimension::None, &["run"]);
+pub const LABEL: Field = field("label", Dimension::None, &["label", "name"]);
+pub const LATITUDE: Field = field("latitude", Dimension::None, &["latitude", "lat"]);
+pub const LONGITUDE: Field = field("longitude", Dimension::None, &["longitude", "lon", "lng", "long"]);
+
+/// A title without case, spaces and punctuation: `Length (km)` gives `lengthkm`.
+pub fn key(title: &str) -> String {
+    title.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+impl Field {
+    pub fn matches(&self, title: &str) -> Option<Match> {
+        let key = key(title);
+        self.aliases.iter().enumerate().find_map(|(rank, alias)| {
+            let rest = key.strip_prefix(alias)?;
+            let unit = rest.strip_prefix("in").filter(|unit| !unit.is_empty()).unwrap_or(rest);
+            let (scale, unit) = match (self.dimension, unit) {
+                (Dimension::Rate, "") => (1.0, Unit::known(alias)),
+                (_, "") | (Dimension::Length, "km" | "kms") | (Dimension::Time, "s" | "sec" | "seconds") => (1.0, None),
+                (Dimension::Length, "m") => (1e-3, None),
+                (Dimension::Length, "mi" | "miles") => (1.609_344, None),
+                (Dimension::Rate, unit) => (1.0, Some(Unit::known(unit)?)),
+                _ => return None,
+            };
+            Some(Match { rank, scale, unit })
+        })
+    }
+}

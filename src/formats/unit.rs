@@ -1,0 +1,53 @@
+//! The unit that a file states for its capacities or demands.
+
+use std::fmt;
+
+use super::field::key;
+
+/// Spellings as [`key`] leaves them, the name, and the size in Mbit/s.
+const RATES: [(&[&str], &str, f64); 5] = [
+    (&["bps", "bits", "bitpersec"], "bit/s", 1e-6),
+    (&["kbps", "kbits", "kbs", "kbit", "kbitpersec"], "kbit/s", 1e-3),
+    (&["mbps", "mbits", "mbs", "mbit", "mbitpersec"], "Mbit/s", 1.0),
+    (&["gbps", "gbits", "gbs", "gbit", "gbitpersec"], "Gbit/s", 1e3),
+    (&["tbps", "tbits", "tbs", "tbit", "tbitpersec"], "Tbit/s", 1e6),
+];
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unit {
+    name: String,
+    /// `None` for what is no bit rate, such as Erlang.
+    mbit_per_second: Option<f64>,
+}
+
+impl Unit {
+    /// `None` for blank text.
+    pub fn named(text: &str) -> Option<Self> {
+        let name = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        Self::known(&key(text)).or_else(|| (!name.is_empty()).then_some(Self { name, mbit_per_second: None }))
+    }
+
+    pub(super) fn known(key: &str) -> Option<Self> {
+        if matches!(key, "erlang" | "erlangs") {
+            return Some(Self { name: "Erlang".to_owned(), mbit_per_second: None });
+        }
+        let &(_, name, size) = RATES.iter().find(|(spellings, ..)| spellings.contains(&key))?;
+        Some(Self { name: name.to_owned(), mbit_per_second: Some(size) })
+    }
+
+    /// The end of a column title that states this unit, if a title can.
+    pub(super) fn title_ending(&self) -> Option<&'static str> {
+        RATES.iter().find(|(_, name, _)| *name == self.name).map(|(spellings, ..)| spellings[0])
+    }
+
+    /// What turns a number of this unit into one of `other`, if both are bit rates.
+    pub fn factor_to(&self, other: &Self) -> Option<f64> {
+        Some(self.mbit_per_second? / other.mbit_per_second?)
+    }
+}
+
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
