@@ -33,6 +33,7 @@ mod formats;
 mod method;
 mod network;
 mod plan;
+mod report;
 mod routed;
 mod scenario;
 mod solver;

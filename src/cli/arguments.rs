@@ -11,6 +11,7 @@ use crate::capacity::optimizers::Objective;
 use crate::method::Method;
 use crate::plan::{Budget, Effort};
 use crate::routed::Fabric;
+use crate::study::Shard;
 
 /// Simulates networks that are defragmented make-before-break, and writes blocking and bandwidth to CSV.
 #[derive(Parser)]
@@ -53,6 +54,16 @@ pub enum Command {
         after_help = "Example:\n  defragsim provision --topology usnet --demands demands.csv --wavelengths 40 --out state.json"
     )]
     Provision(ProvisionArguments),
+    /// Join the result folders of a study's shards
+    #[command(after_help = "Example:\n  defragsim merge part1 part2 part3 --out curve")]
+    Merge(MergeArguments),
+    /// Draw the figures and the HTML page of a result folder, finished or not
+    #[command(after_help = "Example:\n  defragsim report out/capacity-load-curve")]
+    Report {
+        /// The result folder
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
 }
 
 #[derive(Args)]
@@ -74,6 +85,34 @@ pub struct RunArguments {
     /// How many runs to simulate at once [default: one per core]
     #[arg(long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
+    /// Do only part I of N, from 1; `merge` joins the parts
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// Replace other results in the folder
+    #[arg(long)]
+    pub force: bool,
+    /// Repeat the runs that the folder already holds
+    #[arg(long)]
+    pub fresh: bool,
+    /// Draw no figures
+    #[arg(long)]
+    pub no_report: bool,
+    /// Print only warnings and errors
+    #[arg(long)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct MergeArguments {
+    /// The result folders of the shards
+    #[arg(value_name = "DIR", required = true)]
+    pub folders: Vec<PathBuf>,
+    /// The folder for the joined results
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+    /// Join what there is, even if runs are missing
+    #[arg(long)]
+    pub partial: bool,
     /// Replace other results in the folder
     #[arg(long)]
     pub force: bool,

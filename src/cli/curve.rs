@@ -1,6 +1,5 @@
 //! The table that closes a study.
 
-use crate::stats::Estimate;
 use crate::study::{PointSummary, Summary};
 
 const MAX_ROWS: usize = 60;
@@ -22,8 +21,16 @@ pub fn table(summary: &Summary) -> String {
     for key in summary.keys() {
         add(key.split_once('.').map_or(key, |(_, rest)| rest), &|point| point.setting(key));
     }
-    add("blocking %", &|point| point.estimate("blocking").map(percent_with_interval));
-    add("paired change", &|point| point.difference("blocking").map(percent_with_interval));
+    if points.iter().any(|point| point.replications() != points[0].replications()) {
+        add("runs", &|point| Some(point.replications().to_string()));
+    }
+    if points.iter().any(|point| point.estimate("target_erlangs").is_some()) {
+        add("Erlang at target", &|point| Some(point.estimate("target_erlangs")?.text(1.0)));
+        add("more traffic %", &|point| Some(point.estimate("load_gain")?.text(100.0)));
+    } else {
+        add("blocking %", &|point| Some(point.estimate("blocking")?.text(100.0)));
+        add("paired change", &|point| Some(point.difference("blocking")?.text(100.0)));
+    }
     add("connections", &|point| Some(format!("{:.1}", point.estimate("mean_connections")?.mean)));
     add("bandwidth", &|point| Some(format!("{:.1}", point.estimate("mean_bandwidth")?.mean)));
     add("saving %", &|point| Some(format!("{:.2}", 100.0 * point.estimate("mean_saving")?.mean)));
@@ -40,19 +47,4 @@ pub fn table(summary: &Summary) -> String {
         text += &format!("... and {} more rows in summary.csv\n", summary.points().len() - points.len());
     }
     text
-}
-
-/// With enough decimals for two digits of the half-width.
-fn percent_with_interval(estimate: Estimate) -> String {
-    let mean = 100.0 * estimate.mean;
-    let decimals = |size: f64| if size > 0.0 { (1.0 - size.log10().floor()).clamp(2.0, 10.0) as usize } else { 2 };
-    match estimate.interval.map(|(low, high)| (100.0 * low, 100.0 * high)) {
-        Some((0.0, high)) if mean == 0.0 && high > 0.0 => format!("< {high:.*}", decimals(high)),
-        Some((low, high)) => {
-            let half_width = f64::max(high - mean, mean - low);
-            let decimals = decimals(half_width);
-            format!("{mean:.decimals$} ± {half_width:.decimals$}")
-        }
-        None => format!("{mean:.*}", decimals(mean.abs())),
-    }
 }

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use crate::engine::round_to_digits;
 use crate::formats::Notes;
 use crate::formats::document::{Document, Layer, Topology};
 use crate::network::Shape;
+use crate::stats::round_to_digits;
 
 #[derive(Serialize)]
 pub struct Description {

@@ -9,6 +9,7 @@ mod output_file;
 mod provision_command;
 mod scenario_commands;
 mod state_commands;
+mod study_commands;
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -27,12 +28,19 @@ const INTERRUPTED: i32 = 130;
 pub fn main() -> ExitCode {
     let command = Arguments::parse().command;
     // Without the handler, the signal still ends the process, only with less to say.
-    let _ = ctrlc::set_handler(|| {
-        note("\ninterrupted");
+    let resumes = matches!(command, Command::Run(_));
+    let _ = ctrlc::set_handler(move || {
+        note(if resumes {
+            "\ninterrupted; the finished runs are saved, and the same command does the rest"
+        } else {
+            "\ninterrupted"
+        });
         std::process::exit(INTERRUPTED);
     });
     let outcome = match command {
-        Command::Run(arguments) => scenario_commands::run(&arguments),
+        Command::Run(arguments) => study_commands::run(&arguments),
+        Command::Merge(arguments) => study_commands::merge(&arguments),
+        Command::Report { folder } => study_commands::report(&folder),
         Command::Init { example, list } => scenario_commands::init(example.as_deref(), list),
         Command::Check(arguments) => scenario_commands::check(&arguments),
         Command::Inspect(arguments) => inspect_command::inspect(&arguments),

@@ -1,5 +1,7 @@
 //! When a run starts measuring, samples, and ends.
 
+use crate::stats::round_to_digits;
+
 const MAX_BATCHES: f64 = 30.0;
 /// Batches much longer than the network's memory are nearly independent.
 const MEMORIES_PER_BATCH: f64 = 10.0;
@@ -34,10 +36,6 @@ impl Schedule {
     pub fn is_short_for_batches(&self) -> bool {
         self.span < MEMORIES_PER_BATCH * self.memory
     }
-}
-
-pub fn round_to_digits(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 /// Scheduled events, in the order in which they happen at equal times.

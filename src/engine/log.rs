@@ -42,3 +42,22 @@ pub trait Log {
     /// The share of the run that is done, roughly.
     fn progress(&mut self, done: f64);
 }
+
+/// For a run of which only the measurement counts.
+pub struct Unlogged;
+
+impl Log for Unlogged {
+    fn request(&mut self, _: &RequestRecord<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn defrag(&mut self, _: &DefragRecord<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn sample(&mut self, _: &Sample) -> Result<()> {
+        Ok(())
+    }
+
+    fn progress(&mut self, _: f64) {}
+}

@@ -10,8 +10,8 @@ mod metrics;
 mod simulation;
 mod trigger;
 
-pub use clock::{End, Schedule, round_to_digits};
-pub use log::{DefragRecord, Log, RequestRecord, Sample};
+pub use clock::{End, Schedule};
+pub use log::{DefragRecord, Log, RequestRecord, Sample, Unlogged};
 pub use metrics::{Measurement, Metric, Tally};
 pub use simulation::{Defrag, simulate};
 pub use trigger::Trigger;

@@ -255,26 +255,12 @@ mod tests {
 
     use super::*;
     use crate::capacity::Live;
+    use crate::engine::Unlogged;
     use crate::network::Metric;
     use crate::network::testing::{amount, directed};
     use crate::plan::{Plan, Status, Step};
     use crate::routed::{Fabric, Routing};
     use crate::traffic::{Bandwidth, Holding, Matrix, Poisson, Traffic};
-
-    struct Unlogged;
-
-    impl Log for Unlogged {
-        fn request(&mut self, _: &RequestRecord<'_>) -> Result<()> {
-            Ok(())
-        }
-        fn defrag(&mut self, _: &DefragRecord<'_>) -> Result<()> {
-            Ok(())
-        }
-        fn sample(&mut self, _: &Sample) -> Result<()> {
-            Ok(())
-        }
-        fn progress(&mut self, _: f64) {}
-    }
 
     /// Moves everyone to link 0, whether or not it has room.
     struct Reckless;

@@ -46,6 +46,12 @@ impl Source {
         io::read_to_string(decoded(&bytes[..], encoding)).map_err(|error| unreadable(&place, error))
     }
 
+    /// The size and the time of the last change.
+    pub fn stamp(&self) -> Option<(u64, std::time::SystemTime)> {
+        let Self::File(path) = self else { return None };
+        path.metadata().and_then(|metadata| Ok((metadata.len(), metadata.modified()?))).ok()
+    }
+
     /// The SHA-256 hash of the bytes as stored.
     pub fn sha256(&self) -> Result<String> {
         let (mut bytes, mut hasher, mut buffer) = (self.bytes()?, Sha256::new(), vec![0; 1 << 16]);

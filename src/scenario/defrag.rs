@@ -19,7 +19,7 @@ pub fn defrag(
     traffic: &Traffic,
     schedule: &Schedule,
 ) -> Result<Option<Defrag>> {
-    let typed = settings.text("defrag.optimizer", if settings.has_defrag_table() { "auto" } else { "none" });
+    let typed = settings.text("defrag.optimizer", if settings.has_table("defrag") { "auto" } else { "none" });
     let alpha = (typed == "klopfenstein").then(|| settings.value("defrag.alpha", 0.into()));
     let objective = alpha.as_ref().and_then(keys::objective).unwrap_or(Objective::TotalSpare);
     let Some(method) = Method::named(typed, objective, fabric, settings.place("defrag.optimizer"))? else {

@@ -24,6 +24,7 @@ pub const ALL: &[Example] = embed!(
     "capacity-load-curve",
     "capacity-triggers",
     "capacity-routing",
+    "capacity-target-load",
     "wavelength-load-curve",
     "wavelength-gos-decay",
     "wavelength-usa",

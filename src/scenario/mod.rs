@@ -7,16 +7,20 @@ mod inputs;
 mod keys;
 mod matrix;
 mod network;
+mod replications;
 mod schedule;
 mod settings;
 mod setup;
 mod sweep;
+mod target;
 mod traffic;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use replications::{Precision, Replications};
 pub(crate) use setup::Setup;
-pub(crate) use sweep::{Point, Sweep};
+pub(crate) use sweep::Sweep;
+pub(crate) use target::TargetLoad;
 
 use crate::error::{Place, Result, choose_from};
 use crate::formats::{Notes, Source};

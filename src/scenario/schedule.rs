@@ -1,8 +1,9 @@
 //! Builds the schedule of a run from `[run]` and `[output]`.
 
 use super::settings::Settings;
-use crate::engine::{End, Schedule, round_to_digits};
+use crate::engine::{End, Schedule};
 use crate::error::Result;
+use crate::stats::round_to_digits;
 use crate::traffic::{Trace, Traffic};
 
 const DEFAULT_SAMPLES: f64 = 100.0;

@@ -23,14 +23,13 @@ pub struct Given<'a> {
 
 pub struct Settings<'a> {
     scenario: &'a Scenario,
-    has_defrag_table: bool,
     pub given: BTreeMap<&'static str, Given<'a>>,
     /// The keys that were read, with the values in effect.
     pub resolved: BTreeMap<&'static str, Value>,
     /// Given keys that another key rules out.
     pub ruled_out: BTreeMap<&'static str, &'static str>,
-    /// The inputs that were named, by those names.
-    pub sources: Vec<(String, Source)>,
+    /// The inputs that were named, each with its key and its name.
+    pub sources: Vec<(&'static str, String, Source)>,
 }
 
 impl<'a> Settings<'a> {
@@ -48,19 +47,12 @@ impl<'a> Settings<'a> {
                 }
             }
         }
-        let has_defrag_table = scenario.assignments.iter().any(|assignment| keys::covers("defrag", &assignment.key));
-        Self {
-            scenario,
-            has_defrag_table,
-            given,
-            resolved: BTreeMap::new(),
-            ruled_out: BTreeMap::new(),
-            sources: Vec::new(),
-        }
+        Self { scenario, given, resolved: BTreeMap::new(), ruled_out: BTreeMap::new(), sources: Vec::new() }
     }
 
-    pub fn has_defrag_table(&self) -> bool {
-        self.has_defrag_table
+    /// Whether the table, or any key in it, is given.
+    pub fn has_table(&self, table: &str) -> bool {
+        self.scenario.assignments.iter().any(|assignment| keys::covers(table, &assignment.key))
     }
 
     pub fn has(&self, key: &str) -> bool {
@@ -166,7 +158,7 @@ impl<'a> Settings<'a> {
     pub fn source(&mut self, key: &'static str, built_in: Catalogue, other_names: &[&str]) -> Result<Option<Source>> {
         let Some(typed) = self.read(key).and_then(Value::as_str) else { return Ok(None) };
         let source = self.locate(key, typed, built_in, other_names)?;
-        self.sources.push((typed.to_owned(), source.clone()));
+        self.sources.push((key, typed.to_owned(), source.clone()));
         Ok(Some(source))
     }
 
@@ -193,7 +185,7 @@ impl<'a> Settings<'a> {
                 }
             }
         }
-        self.sources.extend(found.iter().cloned());
+        self.sources.extend(found.iter().cloned().map(|(name, source)| (key, name, source)));
         Ok(found.into_iter().map(|(_, source)| source).collect())
     }
 

@@ -6,18 +6,22 @@ use toml::{Table, Value};
 
 use super::inputs::Inputs;
 use super::settings::Settings;
-use super::{Scenario, Setup, keys};
+use super::{Replications, Scenario, Setup, keys};
 use crate::error::{Error, Result};
-use crate::formats::{Notes, Source};
+use crate::formats::{Notes, Source, sha256_hex};
 
 const MAX_POINTS: usize = 100_000;
-const MAX_RUNS: u64 = 1_000_000;
+/// Keys that say how many runs there are, and not what happens in one.
+const NOT_OF_A_RUN: [&str; 2] = ["replications", "precision"];
 
 pub struct Point {
     /// The value of each swept key.
     pub values: Vec<Value>,
-    /// The point that differs only in having the sweep's first optimizer.
+    /// The point that differs only in having the sweep's first optimizer, or policy under a target.
     pub baseline: Option<usize>,
+    pub replications: Replications,
+    /// A hash of the settings in effect and of the contents of the inputs.
+    pub identity: String,
     pub setup: Setup,
 }
 
@@ -27,14 +31,18 @@ pub struct Sweep {
     pub points: Vec<Point>,
     /// A scenario that gives the same runs, with the defaults written out.
     pub resolved: Table,
-    /// Every input, by its name in the scenario.
-    pub sources: BTreeMap<String, Source>,
+    /// Every input with its SHA-256 hash, by its name in the scenario.
+    pub sources: BTreeMap<String, (Source, String)>,
+    /// Whether the results depend on the machine's speed.
+    pub has_time_limit: bool,
     pub warnings: Vec<String>,
     /// How the inputs were read where they do not say.
     pub assumptions: Vec<String>,
 }
 
 impl Sweep {
+    pub const MAX_RUNS: u64 = 1_000_000;
+
     pub fn of(scenario: &Scenario) -> Result<Self> {
         let assignments = &scenario.assignments;
         let mut swept: Vec<usize> =
@@ -48,6 +56,10 @@ impl Sweep {
                 .error(format!("the sweep has more than {MAX_POINTS} points"), "sweep fewer values"));
         }
 
+        let optimizer = swept.iter().find(|&&index| assignments[index].key.ends_with(".optimizer"));
+        let has_target = assignments.iter().any(|assignment| keys::covers("target", &assignment.key));
+        let compared = optimizer.or(swept.last().filter(|_| has_target)).copied();
+
         let (mut inputs, mut review) =
             (Inputs { notes: scenario.notes.clone(), ..Inputs::default() }, Review::default());
         let (mut points, mut sources, mut runs) = (Vec::new(), BTreeMap::new(), 0);
@@ -56,15 +68,16 @@ impl Sweep {
             for &index in &swept {
                 stride /= assignments[index].values.len();
                 choices[index] = point / stride % assignments[index].values.len();
-                if assignments[index].key == "defrag.optimizer" && choices[index] > 0 {
+                if Some(index) == compared && choices[index] > 0 {
                     baseline = Some(point - choices[index] * stride);
                 }
             }
             let mut settings = Settings::new(scenario, &choices);
             let setup = Setup::build(&mut settings, &mut inputs)?;
-            runs = setup.replications.saturating_add(runs);
-            if runs > MAX_RUNS {
-                let cause = format!("the study has more than {MAX_RUNS} runs");
+            let replications = Replications::read(&mut settings, &setup, &mut inputs.notes)?;
+            runs = replications.most().saturating_add(runs);
+            if runs > Self::MAX_RUNS {
+                let cause = format!("the study has more than {} runs", Self::MAX_RUNS);
                 return Err(settings.error(
                     "replications",
                     cause,
@@ -72,12 +85,13 @@ impl Sweep {
                 ));
             }
             review.add(&settings);
-            sources.extend(settings.sources);
+            let identity = identity(&settings, &mut sources)?;
             let values = swept.iter().map(|&index| assignments[index].values[choices[index]].clone()).collect();
-            points.push(Point { values, baseline, setup });
+            points.push(Point { values, baseline, replications, identity, setup });
         }
 
         let keys: Vec<String> = swept.iter().map(|&index| assignments[index].key.clone()).collect();
+        let has_time_limit = review.common.keys().any(|key| key.ends_with(".time_limit"));
         let mut resolved = review.common_settings(&keys);
         if !keys.is_empty() {
             let lists = swept
@@ -89,8 +103,28 @@ impl Sweep {
         warnings.extend(review.idle_keys()?);
         let mut seen = HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
-        Ok(Self { keys, points, resolved, sources, warnings, assumptions })
+        Ok(Self { keys, points, resolved, sources, has_time_limit, warnings, assumptions })
     }
+}
+
+/// A file counts by its content, wherever it lies. Each is hashed once, into `sources`.
+fn identity(settings: &Settings<'_>, sources: &mut BTreeMap<String, (Source, String)>) -> Result<String> {
+    let mut text = String::new();
+    for (key, name, source) in &settings.sources {
+        if sources.get(name).is_none_or(|(known, _)| known != source) {
+            sources.insert(name.clone(), (source.clone(), source.sha256()?));
+        }
+        text += &format!("{key} = {}\n", sources[name].1);
+    }
+    for (key, value) in &settings.resolved {
+        let is_file = settings.sources.iter().any(|(own, ..)| own == key);
+        if !is_file && !NOT_OF_A_RUN.iter().any(|table| keys::covers(table, key)) {
+            // Whole floats print as integers do, so 1 and 1.0 meet.
+            text +=
+                &format!("{key} = {}\n", value.as_float().map_or_else(|| value.to_string(), |float| float.to_string()));
+        }
+    }
+    Ok(sha256_hex(&text))
 }
 
 /// What to say about a given key that no point reads.

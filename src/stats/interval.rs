@@ -1,5 +1,6 @@
 //! Student-t intervals across replications and across batches.
 
+use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// Each tail of a 95% interval.
@@ -15,11 +16,47 @@ pub struct Estimate {
     pub interval: Option<(f64, f64)>,
 }
 
+/// A figure that describes a whole run, and the values that it can take.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MetricRange {
+    pub name: String,
+    low: Option<f64>,
+    high: Option<f64>,
+}
+
+impl MetricRange {
+    pub fn new(name: &str, (low, high): (f64, f64)) -> Self {
+        Self { name: name.to_owned(), low: low.is_finite().then_some(low), high: high.is_finite().then_some(high) }
+    }
+
+    pub fn non_negative(name: &str) -> Self {
+        Self::new(name, (0.0, f64::INFINITY))
+    }
+
+    pub fn clamp(&self, estimate: Estimate) -> Estimate {
+        let cut = |(low, high): (f64, f64)| (low.max(self.low.unwrap_or(low)), high.min(self.high.unwrap_or(high)));
+        Estimate { interval: estimate.interval.map(cut), ..estimate }
+    }
+}
+
 /// One batch's share of a metric that is a quotient of two sums.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(from = "(f64, f64)", into = "(f64, f64)")]
 pub struct Ratio {
     pub numerator: f64,
     pub denominator: f64,
+}
+
+impl From<(f64, f64)> for Ratio {
+    fn from((numerator, denominator): (f64, f64)) -> Self {
+        Self { numerator, denominator }
+    }
+}
+
+impl From<Ratio> for (f64, f64) {
+    fn from(ratio: Ratio) -> Self {
+        (ratio.numerator, ratio.denominator)
+    }
 }
 
 impl Ratio {
@@ -60,8 +97,19 @@ impl Estimate {
         Self::around(run.0 - baseline.0, &pairs.map(|(a, b)| a - b).collect::<Vec<_>>())
     }
 
-    pub(crate) fn clamped(self, low: f64, high: f64) -> Self {
-        Self { interval: self.interval.map(|(a, b)| (a.max(low), b.min(high))), ..self }
+    /// The mean and the half-width, times `scale`, with enough decimals for two digits of the half-width.
+    pub(crate) fn text(self, scale: f64) -> String {
+        let mean = scale * self.mean;
+        let decimals = |size: f64| if size > 0.0 { (1.0 - size.log10().floor()).clamp(2.0, 10.0) as usize } else { 2 };
+        match self.interval.map(|(low, high)| (scale * low, scale * high)) {
+            Some((0.0, high)) if mean == 0.0 && high > 0.0 => format!("< {high:.*}", decimals(high)),
+            Some((low, high)) => {
+                let half_width = f64::max(high - mean, mean - low);
+                let decimals = decimals(half_width);
+                format!("{mean:.decimals$} ± {half_width:.decimals$}")
+            }
+            None => format!("{mean:.*}", decimals(mean.abs())),
+        }
     }
 
     fn around(mean: f64, deviations: &[f64]) -> Self {

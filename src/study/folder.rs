@@ -1,16 +1,28 @@
 //! The result folder. Files are staged inside it, and replace the old ones only when all are complete.
 
 use std::fs::{self, File, TryLockError};
+use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 
 use super::RunOptions;
 use super::manifest::{MANIFEST_FILE, Manifest};
-use super::tables::{RunTable, SUMMARY_FILE};
+use super::outline::Outline;
+use super::rows::RUN_NUMBER;
+use super::store::Store;
+use super::tables::{RUNS_FILE, RunTable, SUMMARY_FILE};
 use crate::error::{Error, Place, Result};
 use crate::formats::Source;
+use crate::report;
 
-const STAGING_FOLDER: &str = ".defragsim-partial";
-const LOCK_FILE: &str = ".defragsim-lock";
+/// Holds the four below.
+const OWN_FOLDER: &str = ".defragsim";
+const STAGING_FOLDER: &str = "partial";
+const STORE_FOLDER: &str = "runs";
+const OUTLINE_FILE: &str = "study.json";
+const LOCK_FILE: &str = "lock";
+
+const SNAPSHOT_FOLDER: &str = "snapshots";
+const SNAPSHOT_ENDINGS: [&str; 3] = ["-state.json", "-plan.json", "-dependencies.dot"];
 
 pub(super) struct Folder {
     path: PathBuf,
@@ -19,16 +31,37 @@ pub(super) struct Folder {
     _lock: File,
 }
 
-const SNAPSHOT_FOLDER: &str = "snapshots";
-const SNAPSHOT_ENDINGS: [&str; 3] = ["-state.json", "-plan.json", "-dependencies.dot"];
+pub(super) fn read_outline(folder: &Path) -> Result<Option<Outline>> {
+    Outline::read(&folder.join(OWN_FOLDER).join(OUTLINE_FILE))
+}
+
+pub(super) fn open_store(folder: &Path) -> Store {
+    Store::open(folder.join(OWN_FOLDER).join(STORE_FOLDER))
+}
+
+/// The paths of the state, the plan and the dependency graph of a defragmentation, and their common start.
+pub(super) fn snapshot_names(defrag: usize) -> (String, [String; 3]) {
+    let stem = format!("{SNAPSHOT_FOLDER}/run{RUN_NUMBER}-defrag{defrag}");
+    (stem.clone(), SNAPSHOT_ENDINGS.map(|ending| format!("{stem}{ending}")))
+}
+
+pub(super) fn write_snapshot(folder: &Path, name: &str, mut text: &mut dyn BufRead) -> io::Result<()> {
+    // The name comes from a file, and must not lead out of the folder.
+    if !name.split_once('/').is_some_and(|(parent, name)| parent == SNAPSHOT_FOLDER && is_snapshot_name(name)) {
+        return Err(io::Error::other(format!("a saved run holds the unknown part {name:?}")));
+    }
+    fs::create_dir_all(folder.join(SNAPSHOT_FOLDER))?;
+    io::copy(&mut text, &mut File::create(folder.join(name))?).map(drop)
+}
 
 /// The files in `folder` that a study may have written, relative to it, the manifest last.
 fn result_files(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder.join(SNAPSHOT_FOLDER)).into_iter().flatten().flatten();
     let snapshots = entries.map(|entry| entry.file_name()).filter(|name| name.to_str().is_some_and(is_snapshot_name));
-    let tables = RunTable::ALL.map(RunTable::file_name).into_iter().chain([SUMMARY_FILE, MANIFEST_FILE]);
+    let tables = RunTable::ALL.map(RunTable::file_name).into_iter().chain([RUNS_FILE, SUMMARY_FILE, MANIFEST_FILE]);
     let present = tables.map(PathBuf::from).filter(|name| folder.join(name).symlink_metadata().is_ok());
-    snapshots.map(|name| Path::new(SNAPSHOT_FOLDER).join(name)).chain(present).collect()
+    let snapshots = snapshots.map(|name| Path::new(SNAPSHOT_FOLDER).join(name));
+    report::files(folder).into_iter().chain(snapshots).chain(present).collect()
 }
 
 fn is_snapshot_name(name: &str) -> bool {
@@ -41,38 +74,50 @@ impl Folder {
     /// Takes the folder for this study, unless that would lose something.
     pub fn claim<'a>(
         options: &RunOptions,
-        manifest: &Manifest<'_>,
+        outline: &Outline,
         inputs: impl Iterator<Item = &'a Source>,
-    ) -> Result<Self> {
-        let (path, place) = (&options.out, Place::new(options.out.display()));
+    ) -> Result<(Self, Store)> {
+        let (path, place, own) = (&options.out, Place::new(options.out.display()), options.out.join(OWN_FOLDER));
         refuse_to_replace_inputs(path, inputs, &place)?;
-        let refuse_other_results = || match result_files(path).last() {
-            Some(name) if !options.force && !holds_results_of(path, manifest) => Err(place.error(
-                format!("the folder holds other results ({})", name.display()),
+        let refuse_other_results = |store: &Store| match other_results(path, store, outline).filter(|_| !options.force)
+        {
+            Some(what) => Err(place.error(
+                format!("the folder holds other results ({what})"),
                 "choose another folder with --out, or replace them with --force",
             )),
-            _ => Ok(()),
+            None => Ok(()),
         };
-        // Before the lock, to leave a refused folder untouched; after it, in case another study just ended.
-        refuse_other_results()?;
+        // A stranger's folder is refused untouched.
+        if !own.exists() {
+            refuse_other_results(&open_store(path))?;
+        }
         let unusable =
             |error| place.error(format!("cannot write results there: {error}"), "choose another folder with --out");
-        fs::create_dir_all(path).map_err(unusable)?;
-        let lock = File::options().create(true).append(true).open(path.join(LOCK_FILE)).map_err(unusable)?;
-        // Some network file systems have no locks; a study must still run there.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(place.error(
-                "another defragsim is writing to the folder",
-                "wait for it, or choose another folder with --out",
-            ));
+        fs::create_dir_all(own.join(STORE_FOLDER)).map_err(unusable)?;
+        let lock = File::options().create(true).append(true).open(own.join(LOCK_FILE)).map_err(unusable)?;
+        let staging = match lock.try_lock() {
+            Err(TryLockError::WouldBlock) => {
+                let remedy = "wait for it, or choose another folder with --out";
+                return Err(place.error("another defragsim is writing to the folder", remedy));
+            }
+            // Some network file systems have no locks. Drafts of its own then keep a process from spoiling another's.
+            Err(TryLockError::Error(_)) => tempfile::tempdir_in(&own).map_err(unusable)?.keep(),
+            Ok(()) => own.join(STAGING_FOLDER),
+        };
+        let mut store = open_store(path);
+        refuse_other_results(&store)?;
+        if options.fresh {
+            store.clear()?;
         }
-        refuse_other_results()?;
 
-        let staging = path.join(STAGING_FOLDER);
         // If an interrupted study's files cannot be cleared, creating the folder fails and says so.
         let _ = fs::remove_dir_all(&staging);
-        fs::create_dir(&staging).map_err(unusable)?;
-        Ok(Self { path: path.clone(), staging, _lock: lock })
+        fs::create_dir(&staging).map_err(|error| Error::output(&staging, error))?;
+        let folder = Self { path: path.clone(), staging, _lock: lock };
+        let draft = folder.staging.join(OUTLINE_FILE);
+        outline.write(&draft)?;
+        fs::rename(&draft, own.join(OUTLINE_FILE)).map_err(|error| Error::output(&own, error))?;
+        Ok((folder, store))
     }
 
     pub fn staging(&self) -> &Path {
@@ -80,9 +125,7 @@ impl Folder {
     }
 
     /// Replaces the folder's results by the staged files.
-    pub fn publish(&self, manifest: &Manifest<'_>) -> Result<()> {
-        let staged_manifest = self.staging.join(MANIFEST_FILE);
-        fs::write(&staged_manifest, manifest.to_json()).map_err(|error| Error::output(&staged_manifest, error))?;
+    pub fn publish(&self) -> Result<()> {
         // The manifest goes first and comes last, so it never describes a mixture.
         for name in result_files(&self.path).iter().rev() {
             let target = self.path.join(name);
@@ -99,18 +142,6 @@ impl Folder {
         }
         Ok(())
     }
-
-    /// Stages the state, the plan and the dependency graph of a defragmentation, and returns the common start of their paths.
-    pub fn stage_snapshot(&self, run: usize, defrag: usize, texts: [Option<String>; 3]) -> Result<String> {
-        let stem = format!("{SNAPSHOT_FOLDER}/run{run}-defrag{defrag}");
-        for (ending, text) in SNAPSHOT_ENDINGS.into_iter().zip(texts).filter_map(|(ending, text)| Some((ending, text?)))
-        {
-            let path = self.staging.join(format!("{stem}{ending}"));
-            let written = fs::create_dir_all(self.staging.join(SNAPSHOT_FOLDER)).and_then(|()| fs::write(&path, text));
-            written.map_err(|error| Error::output(&path, error))?;
-        }
-        Ok(stem)
-    }
 }
 
 impl Drop for Folder {
@@ -120,11 +151,24 @@ impl Drop for Folder {
     }
 }
 
-fn holds_results_of(folder: &Path, manifest: &Manifest<'_>) -> bool {
-    let stored = fs::read(folder.join(MANIFEST_FILE))
-        .ok()
-        .and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
-    !manifest.wall_clock_limit && stored.is_some_and(|stored| stored["fingerprint"] == manifest.fingerprint)
+/// What the study of `outline` would replace in a folder and not give back, if anything.
+fn other_results(path: &Path, store: &Store, outline: &Outline) -> Option<String> {
+    let (limits, published) = (outline.limits(), Manifest::read(path));
+    let pending = read_outline(path).ok().flatten().map(|old| old.manifest);
+    let differences = [&published, &pending].into_iter().flatten().map(|old| old.differences_to(&outline.manifest));
+    let differences = differences.max_by_key(String::len).unwrap_or_default();
+    let foreign =
+        store.runs().filter(|(identity, number)| limits.get(identity).is_none_or(|limit| number >= limit)).count();
+    if foreign > 0 {
+        return Some(format!("{foreign} of its runs are not in this study{differences}"));
+    }
+    // Saved runs vouch for the tables; without them only the manifest can.
+    let is_repeatable = |old: &Manifest| old.fingerprint == outline.manifest.fingerprint && !old.wall_clock_limit;
+    // A report of a study that was stopped before its first run shows nothing.
+    let is_empty_report = |name: &&PathBuf| pending.is_some() && report::files(path).contains(name);
+    let files = result_files(path);
+    let name = files.last().filter(|name| store.runs().next().is_none() && !is_empty_report(name))?;
+    (!published.as_ref().is_some_and(is_repeatable)).then(|| format!("{}{differences}", name.display()))
 }
 
 fn refuse_to_replace_inputs<'a>(folder: &Path, inputs: impl Iterator<Item = &'a Source>, place: &Place) -> Result<()> {

@@ -1,46 +1,56 @@
-//! Runs every replication of every sweep point, and writes the result tables.
+//! Runs every replication of every sweep point, saves each, and assembles the result tables.
 
-mod collector;
+mod assembly;
 mod folder;
 mod manifest;
+mod merge;
+mod outline;
+mod record;
+mod rows;
 mod run_log;
+mod samples;
+mod shard;
+mod store;
 mod summary;
 mod tables;
+mod workers;
 
-use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc;
-use std::time::Instant;
 
-use rayon::iter::{ParallelBridge, ParallelIterator};
+pub(crate) use assembly::redraw;
+pub(crate) use merge::merge;
+pub(crate) use shard::Shard;
 pub use summary::{PointSummary, Summary};
+pub(crate) use workers::Progress;
 
 use crate::error::{Error, Result};
-use crate::scenario::{Point, Scenario, Sweep};
-use collector::{Collector, FinishedRun};
+use crate::scenario::{Scenario, Sweep};
 use folder::Folder;
-use manifest::Manifest;
-use run_log::RunLog;
+use outline::Outline;
+use workers::Workers;
 
-/// Where and how to run a [`Study`]. No option changes the results.
+/// Where and how to run a [`Study`]. No option changes the result of a run.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RunOptions {
-    /// The folder for the result files.
+    /// The folder for the result files. Runs that it already holds are not repeated.
     pub out: PathBuf,
     /// How many runs to simulate at once; by default, one per core.
     pub jobs: Option<NonZeroUsize>,
     /// Whether to replace other results in that folder.
     pub force: bool,
+    /// Whether to repeat the runs that the folder holds.
+    pub fresh: bool,
+    /// Whether to draw the figures and the page.
+    pub report: bool,
+    pub(crate) shard: Option<Shard>,
 }
 
 impl RunOptions {
     /// Writes to `out`, uses all cores, and keeps other results safe.
     pub fn new(out: impl Into<PathBuf>) -> Self {
-        Self { out: out.into(), jobs: None, force: false }
+        Self { out: out.into(), jobs: None, force: false, fresh: false, report: true, shard: None }
     }
 }
 
@@ -48,18 +58,6 @@ impl RunOptions {
 pub struct Study {
     sweep: Sweep,
 }
-
-/// One replication of one sweep point.
-#[derive(Clone, Copy)]
-struct Run<'a> {
-    number: usize,
-    point_index: usize,
-    point: &'a Point,
-    replication: u64,
-}
-
-/// Takes the share of one run that was done since the last call.
-pub(crate) type Progress<'a> = &'a (dyn Fn(f64) + Sync);
 
 impl Study {
     /// Checks every sweep point and input file of `scenario`.
@@ -72,12 +70,12 @@ impl Study {
         &self.sweep.warnings
     }
 
-    /// The number of runs: the replications of all sweep points.
+    /// The number of runs: the replications of all sweep points, before any that `[precision]` adds.
     pub fn run_count(&self) -> usize {
-        self.sweep.points.iter().map(|point| point.setup.replications as usize).sum()
+        self.sweep.points.iter().map(|point| point.replications.least as usize).sum()
     }
 
-    /// Simulates every run and writes the result files.
+    /// Simulates the runs that the folder lacks, and writes the result files.
     ///
     /// A failed run gives [`Error::Failed`], after the files of the other runs are written.
     pub fn run(&self, options: &RunOptions) -> Result<Summary> {
@@ -88,80 +86,25 @@ impl Study {
         &self.sweep
     }
 
-    pub(crate) fn run_with_progress(&self, options: &RunOptions, progress: Progress<'_>) -> Result<Summary> {
-        let mut manifest = Manifest::of(&self.sweep, self.run_count())?;
-        let folder = Folder::claim(options, &manifest, self.sweep.sources.values())?;
-        let mut collector = Collector::create(&folder, &self.sweep)?;
-        self.simulate_all(options.jobs, &folder, progress, &mut collector)?;
-        let (summary, failures) = collector.finish()?;
-        manifest.failed_runs = failures.iter().map(|(run, _)| *run).collect();
-        folder.publish(&manifest)?;
-        match failures.first() {
-            None => Ok(summary),
-            Some((run, error)) => Err(Error::Failed(format!(
+    pub(crate) fn run_with_progress(
+        &self,
+        options: &RunOptions,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Summary> {
+        let outline = Outline::of(&self.sweep, self.run_count());
+        let (folder, mut store) =
+            Folder::claim(options, &outline, self.sweep.sources.values().map(|(source, _)| source))?;
+        let workers = Workers { sweep: &self.sweep, outline: &outline, options, scratch: folder.staging(), progress };
+        let failures = workers.complete(&mut store)?;
+        let (summary, failed) = assembly::publish(&folder, &outline, &store, options, &failures)?;
+        match (failed.first(), failures.values().next()) {
+            (Some(run), Some(error)) => Err(Error::Failed(format!(
                 "{} of {} runs failed, and {} holds the others; run {run}: {error}",
-                failures.len(),
-                self.run_count(),
+                failed.len(),
+                self.run_count().max(failed.len()),
                 options.out.display()
             ))),
+            _ => Ok(summary),
         }
     }
-
-    /// Starts the runs in order, and hands them to `collector` in order, whichever ends first.
-    fn simulate_all(
-        &self,
-        jobs: Option<NonZeroUsize>,
-        folder: &Folder,
-        progress: Progress<'_>,
-        collector: &mut Collector<'_>,
-    ) -> Result<()> {
-        let jobs =
-            jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(self.run_count());
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
-        let pool = pool.map_err(|error| Error::Failed(format!("cannot start {jobs} threads: {error}")))?;
-        let abandoned = AtomicBool::new(false);
-        let (sender, receiver) = mpsc::sync_channel(jobs);
-        std::thread::scope(|scope| {
-            scope.spawn(|| {
-                let runs = self.runs().take_while(|_| !abandoned.load(Ordering::Relaxed)).par_bridge();
-                pool.install(|| {
-                    runs.for_each_with(sender, |sender, run| {
-                        if sender.send((run, simulate(run, folder, progress))).is_err() {
-                            abandoned.store(true, Ordering::Relaxed);
-                        }
-                    });
-                });
-            });
-            let (mut early, mut next) = (BTreeMap::new(), 0);
-            for (run, outcome) in receiver {
-                early.insert(run.number, (run, outcome));
-                while let Some((run, outcome)) = early.remove(&next) {
-                    collector.add(run, outcome)?;
-                    next += 1;
-                }
-            }
-            Ok(())
-        })
-    }
-
-    fn runs(&self) -> impl Iterator<Item = Run<'_>> + Send {
-        let points = self.sweep.points.iter().enumerate();
-        let replications =
-            points.flat_map(|(index, point)| (0..point.setup.replications).map(move |r| (index, point, r)));
-        replications.enumerate().map(|(number, (point_index, point, replication))| Run {
-            number,
-            point_index,
-            point,
-            replication,
-        })
-    }
-}
-
-fn simulate(run: Run<'_>, folder: &Folder, progress: Progress<'_>) -> Result<FinishedRun> {
-    let started = Instant::now();
-    let mut log = RunLog::new(run, folder, progress);
-    let simulation = catch_unwind(AssertUnwindSafe(|| run.point.setup.simulate(run.replication, &mut log)));
-    let (measurement, utilizations) = simulation.unwrap_or_else(|_| Err(Error::Failed("internal error".to_owned())))?;
-    let rows = log.finish(&measurement, &utilizations, started.elapsed())?;
-    Ok(FinishedRun { measurement, rows })
 }

@@ -1,96 +1,72 @@
-//! Turns what one run reports into CSV rows.
+//! Turns what a simulation reports into rows and an outcome.
 
-use std::fmt::{Display, Write};
-use std::time::Duration;
+use std::fmt::Display;
 
-use tempfile::SpooledTempFile;
-
-use super::folder::Folder;
-use super::tables::{RunTable, number_cell, value_cell};
-use super::{Progress, Run};
-use crate::engine::{DefragRecord, Log, Measurement, Metric, RequestRecord, Sample};
-use crate::error::{Error, Result};
+use super::folder::snapshot_names;
+use super::record::Outcome;
+use super::rows::Rows;
+use super::tables::{RunTable, number_cell};
+use crate::engine::{DefragRecord, Log, Metric, RequestRecord, Sample};
+use crate::error::Result;
 use crate::formats::cell::guard;
 use crate::plan::Migration;
 use crate::routed::batches;
 use crate::routed::files::{plan_text, state_text};
+use crate::scenario::Setup;
 
-/// The rows of a table go to disk once they outgrow this.
-const BYTES_KEPT_IN_MEMORY: usize = 1 << 18;
+/// How many values show whether the warm-up was long enough.
+const TREND_LENGTH: f64 = 100.0;
 
-pub(super) struct RunLog<'a> {
-    run: Run<'a>,
-    folder: &'a Folder,
-    /// The cells that start every row.
-    prefix: Vec<String>,
-    /// One per [`RunTable`].
-    writers: Vec<csv::Writer<SpooledTempFile>>,
-    cell: String,
+struct RunLog<'a, 'r> {
+    setup: &'a Setup,
+    rows: &'a mut Rows<'r>,
     defrags: usize,
-    progress: Progress<'a>,
-    done: f64,
+    /// The samples that make one value of the trend, and the sum and count of those so far.
+    trend_stride: usize,
+    partial: (f64, usize),
+    trend: Vec<f64>,
+    progress: &'a mut dyn FnMut(f64),
 }
 
-impl<'a> RunLog<'a> {
-    pub fn new(run: Run<'a>, folder: &'a Folder, progress: Progress<'a>) -> Self {
-        let mut prefix = vec![run.number.to_string()];
-        prefix.extend(run.point.values.iter().map(value_cell));
-        prefix.push(run.replication.to_string());
-        let writer = |_| csv::Writer::from_writer(SpooledTempFile::new_in(BYTES_KEPT_IN_MEMORY, folder.staging()));
-        Self {
-            run,
-            folder,
-            prefix,
-            writers: RunTable::ALL.map(writer).into(),
-            cell: String::new(),
-            defrags: 0,
-            progress,
-            done: 0.0,
+/// `progress` takes the share of the run that is done.
+pub(super) fn simulate(
+    setup: &Setup,
+    replication: u64,
+    rows: &mut Rows<'_>,
+    progress: &mut dyn FnMut(f64),
+) -> Result<Outcome> {
+    let target = setup.find_target_load(replication, progress)?;
+    let schedule = setup.schedule_at(target.map(|found| found.load_factor));
+    let trend_stride = (schedule.span / schedule.sample_interval / TREND_LENGTH).round().max(1.0) as usize;
+    let mut log = RunLog { setup, rows, defrags: 0, trend_stride, partial: (0.0, 0), trend: Vec::new(), progress };
+    let (measurement, utilizations) = setup.simulate(replication, target.map(|found| found.load_factor), &mut log)?;
+
+    let mut outcome = Outcome::default();
+    if setup.should_be_stationary() {
+        (outcome.trend, outcome.trend_step) = (log.trend, trend_stride as f64 * schedule.sample_interval);
+    }
+    for metric in Metric::ALL {
+        outcome.metrics.extend(measurement.value(metric).map(|value| (metric.name().to_owned(), value)));
+        if replication == 0 {
+            outcome.batches.insert(metric.name().to_owned(), measurement.ratios(metric));
         }
     }
-
-    /// Adds the closing rows, and returns the rows of each [`RunTable`].
-    pub fn finish(
-        mut self,
-        measurement: &Measurement,
-        utilizations: &[Option<f64>],
-        wall_time: Duration,
-    ) -> Result<Vec<SpooledTempFile>> {
-        let metrics = Metric::ALL.map(|metric| number_cell(measurement.value(metric)));
-        self.row(RunTable::Runs, &metrics.each_ref().map(|cell| cell as &dyn Display))?;
-        let fabric = &self.run.point.setup.fabric;
-        for (id, link) in fabric.network.links().iter().enumerate() {
-            let [source, target] = [link.source, link.target].map(|node| guard(fabric.network.name(node)));
-            self.row(
-                RunTable::Links,
-                &[&id, &source, &target, &fabric.capacities[id], &number_cell(utilizations[id])],
-            )?;
-        }
-        self.row(RunTable::Timings, &[&"run", &"", &wall_time.as_secs_f64()])?;
-        self.progress(1.0);
-        let rows = self.writers.into_iter().map(csv::Writer::into_inner);
-        rows.map(|rows| rows.map_err(|error| Error::output(self.folder.staging(), error.into_error()))).collect()
+    outcome.metrics.extend(target.into_iter().flat_map(|found| found.metrics()));
+    for batch in &measurement.batches {
+        outcome.offered_bandwidth += batch.offered_bandwidth;
+        outcome.largest_bandwidth = outcome.largest_bandwidth.max(batch.largest_bandwidth);
     }
-
-    fn row(&mut self, table: RunTable, cells: &[&dyn Display]) -> Result<()> {
-        debug_assert_eq!(cells.len(), table.columns().len());
-        let writer = &mut self.writers[table as usize];
-        let prefix = self.prefix.iter().map(|cell| cell as &dyn Display);
-        let written = prefix.chain(cells.iter().copied()).try_for_each(|cell| {
-            self.cell.clear();
-            // Writing to a string cannot fail.
-            let _ = write!(self.cell, "{cell}");
-            writer.write_field(&self.cell)
-        });
-        written
-            .and_then(|()| writer.write_record(None::<&[u8]>))
-            .map_err(|error| Error::output(self.folder.staging(), error))
+    let fabric = &setup.fabric;
+    for (id, link) in fabric.network.links().iter().enumerate() {
+        let [source, target] = [link.source, link.target].map(|node| guard(fabric.network.name(node)));
+        rows.add(RunTable::Links, &[&id, &source, &target, &fabric.capacities[id], &number_cell(utilizations[id])])?;
     }
+    Ok(outcome)
 }
 
-impl Log for RunLog<'_> {
+impl Log for RunLog<'_, '_> {
     fn request(&mut self, &RequestRecord { request, path, in_warmup }: &RequestRecord<'_>) -> Result<()> {
-        let setup = &self.run.point.setup;
+        let setup = self.setup;
         if !setup.logs_requests {
             return Ok(());
         }
@@ -102,7 +78,7 @@ impl Log for RunLog<'_> {
             network.route_text(links),
             number_cell(setup.fabric.wavelengths.and(path).map(|path| path.1 as f64)),
         );
-        self.row(
+        self.rows.add(
             RunTable::Requests,
             &[
                 &request.arrival,
@@ -123,13 +99,17 @@ impl Log for RunLog<'_> {
         let DefragRecord { time, trigger, plan, effect, wall_time, state, ref provenance } = *record;
         let migration = plan.details.migration.as_ref();
         let mut snapshot = String::new();
-        if self.run.point.setup.logs_snapshots {
+        if self.setup.logs_snapshots {
             let texts = [
                 Some(state_text(state)),
                 Some(plan_text(state, plan, effect, provenance)),
                 migration.map(|m| m.dot.clone()),
             ];
-            snapshot = self.folder.stage_snapshot(self.run.number, self.defrags, texts)?;
+            let (stem, names) = snapshot_names(self.defrags);
+            for (name, text) in names.into_iter().zip(texts).filter_map(|(name, text)| Some((name, text?))) {
+                self.rows.add_file(name, &text)?;
+            }
+            snapshot = stem;
         }
         self.defrags += 1;
         let [saving, gap] = [effect.saving(), effect.gap(plan.lower_bound)].map(number_cell);
@@ -142,30 +122,30 @@ impl Log for RunLog<'_> {
         cells.extend([&saving as &dyn Display, &gap, &reroutings, &status, &batches, &columns, &iterations, &snapshot]);
         let of_migration = migration.map(migration_cells).unwrap_or_default();
         cells.extend(of_migration.iter().map(|cell| cell as &dyn Display));
-        self.row(RunTable::Defrags, &cells)?;
-        self.row(RunTable::Timings, &[&"optimizer", &time, &wall_time.as_secs_f64()])
+        self.rows.add(RunTable::Defrags, &cells)?;
+        self.rows.add(RunTable::Timings, &[&"optimizer", &time, &wall_time.as_secs_f64()])
     }
 
     fn sample(&mut self, &Sample { time, usage, offered, blocked }: &Sample) -> Result<()> {
+        self.partial = (self.partial.0 + usage.connections as f64, self.partial.1 + 1);
+        if self.partial.1 == self.trend_stride {
+            self.trend.push(std::mem::take(&mut self.partial).0 / self.trend_stride as f64);
+        }
         let share = |part: f64, whole: f64| number_cell((whole > 0.0).then(|| part / whole));
         let blocking = share(blocked as f64, offered as f64);
-        let gos = match self.run.point.setup.initial_demands() {
+        let gos = match self.setup.initial_demands() {
             Some(demands) => share(usage.connections as f64, demands as f64),
             None => share((offered - blocked) as f64, offered as f64),
         };
         let on_shortest_path = share(usage.on_shortest_path as f64, usage.connections as f64);
-        self.row(
+        self.rows.add(
             RunTable::Timeseries,
             &[&time, &usage.connections, &usage.bandwidth, &offered, &blocked, &blocking, &on_shortest_path, &gos],
         )
     }
 
     fn progress(&mut self, done: f64) {
-        let done = done.min(1.0);
-        if done > self.done {
-            (self.progress)(done - self.done);
-            self.done = done;
-        }
+        (self.progress)(done);
     }
 }
 

@@ -1,127 +1,92 @@
 //! Means, intervals and paired differences for each sweep point.
 
-use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
-use toml::Value;
+use super::outline::{Outline, PointOutline};
+use super::samples::Samples;
+use super::store::Store;
+use super::tables::number_cell;
+use crate::error::Result;
+use crate::scenario::TargetLoad;
+use crate::stats::Estimate;
+use crate::stats::round_to_digits;
 
-use super::tables::{number_cell, value_cell, value_text};
-use crate::engine::{Measurement, Metric};
-use crate::scenario::Sweep;
-use crate::stats::{Estimate, limit_when_none_seen};
-
-type PerMetric<T> = [Option<T>; Metric::ALL.len()];
-
-/// What the replications of one sweep point measured.
-#[derive(Default)]
-pub(super) struct Samples {
-    finished: u64,
-    by_replication: BTreeMap<u64, PerMetric<f64>>,
-    /// Kept when it is the only replication, for batch means.
-    sole_run: Option<Measurement>,
-    offered: f64,
-    blocked: f64,
-    offered_bandwidth: f64,
-    largest_bandwidth: f64,
-}
-
-impl Samples {
-    /// Replications from `distinct` on repeat the first, so they add no evidence.
-    pub fn add(&mut self, replication: u64, distinct: u64, measurement: Measurement) {
-        self.finished += 1;
-        if replication >= distinct {
-            return;
-        }
-        self.by_replication.insert(replication, Metric::ALL.map(|metric| measurement.value(metric)));
-        for batch in &measurement.batches {
-            self.offered += batch.offered as f64;
-            self.blocked += batch.blocked as f64;
-            self.offered_bandwidth += batch.offered_bandwidth;
-            self.largest_bandwidth = self.largest_bandwidth.max(batch.largest_bandwidth);
-        }
-        self.sole_run = (distinct == 1).then_some(measurement);
-    }
-
-    fn estimate(&self, metric: Metric) -> Option<Estimate> {
-        if let Some(limit) = self.limit_if_none_blocked(metric) {
-            return Some(Estimate { mean: 0.0, interval: Some((0.0, limit)) });
-        }
-        if metric == Metric::Blocking && self.offered > 0.0 && self.blocked == self.offered {
-            return Some(Estimate { mean: 1.0, interval: Some((1.0 - limit_when_none_seen(self.offered), 1.0)) });
-        }
-        let estimate = match &self.sole_run {
-            Some(run) => Estimate::of_batches(run.value(metric)?, &run.ratios(metric)),
-            None => Estimate::of_samples(
-                &self.by_replication.values().filter_map(|run| run[metric as usize]).collect::<Vec<_>>(),
-            )?,
-        };
-        let (low, high) = metric.range();
-        Some(estimate.clamped(low, high))
-    }
-
-    fn difference_to(&self, baseline: &Self, metric: Metric) -> Option<Estimate> {
-        if let (Some(own), Some(other)) = (self.limit_if_none_blocked(metric), baseline.limit_if_none_blocked(metric)) {
-            return Some(Estimate { mean: 0.0, interval: Some((-other, own)) });
-        }
-        if let (Some(run), Some(other)) = (&self.sole_run, &baseline.sole_run) {
-            let (own, others) = (run.ratios(metric), other.ratios(metric));
-            return Some(Estimate::of_paired_batches((run.value(metric)?, &own), (other.value(metric)?, &others)));
-        }
-        let differences = self.by_replication.iter().filter_map(|(replication, run)| {
-            Some(run[metric as usize]? - baseline.by_replication.get(replication)?[metric as usize]?)
-        });
-        Estimate::of_samples(&differences.collect::<Vec<_>>())
-    }
-
-    fn limit_if_none_blocked(&self, metric: Metric) -> Option<f64> {
-        let blocking = (self.offered > 0.0 && self.blocked == 0.0).then(|| limit_when_none_seen(self.offered))?;
-        match metric {
-            Metric::Blocking => Some(blocking),
-            Metric::Blocked => Some(blocking * self.offered / self.by_replication.len() as f64),
-            // The blocked requests could all be of the largest size.
-            Metric::BandwidthBlocking => {
-                Some((blocking * self.offered * self.largest_bandwidth / self.offered_bandwidth).min(1.0))
-            }
-            _ => None,
-        }
-    }
-}
+const GAIN: &str = "load_gain";
+/// With fewer in a run, the load at a target comes out noticeably high.
+const BLOCKED_FOR_A_TARGET: f64 = 100.0;
 
 /// The results of a study by sweep point, as in `summary.csv`.
 #[derive(Clone, Debug)]
 pub struct Summary {
-    keys: Vec<String>,
+    names: Arc<Names>,
     points: Vec<PointSummary>,
+    warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+struct Names {
+    keys: Vec<String>,
+    metrics: Vec<String>,
 }
 
 /// The results of one sweep point.
 #[derive(Clone, Debug)]
 pub struct PointSummary {
-    settings: Vec<(String, Value)>,
+    names: Arc<Names>,
+    /// As text and as cells.
+    values: Vec<(String, String)>,
     replications: u64,
-    estimates: PerMetric<Estimate>,
-    differences: Option<PerMetric<Estimate>>,
+    estimates: Vec<Option<Estimate>>,
+    /// Empty without a baseline.
+    differences: Vec<Option<Estimate>>,
+    gain: Option<Estimate>,
 }
 
 impl PointSummary {
     /// The value of a swept key, such as `traffic.load_factor`, as text.
     pub fn setting(&self, key: &str) -> Option<String> {
-        self.settings.iter().find(|(name, _)| name == key).map(|(_, value)| value_text(value))
+        self.names.keys.iter().position(|name| name == key).map(|index| self.values[index].0.clone())
     }
 
     /// A metric by its column name, such as `blocking`; `None` if it is unknown or not defined here.
     pub fn estimate(&self, metric: &str) -> Option<Estimate> {
-        self.estimates[metric_index(metric)?]
+        if metric == GAIN { self.gain } else { self.estimates[self.index(metric)?] }
     }
 
     /// The metric minus its value under the sweep's first optimizer, on the same traffic.
     pub fn difference(&self, metric: &str) -> Option<Estimate> {
-        self.differences.as_ref()?[metric_index(metric)?]
+        *self.differences.get(self.index(metric)?)?
+    }
+
+    pub(crate) fn replications(&self) -> u64 {
+        self.replications
+    }
+
+    fn index(&self, metric: &str) -> Option<usize> {
+        self.names.metrics.iter().position(|name| name == metric)
     }
 }
 
-fn metric_index(name: &str) -> Option<usize> {
-    Metric::ALL.iter().position(|metric| metric.name() == name)
+/// What to say about a point, for each kind of doubt.
+fn doubts(point: &PointOutline, samples: &Samples<'_>) -> [Option<String>; 3] {
+    let warmup = samples.unfinished_warmup().map(|time| {
+        let time = round_to_digits(time, 2);
+        format!("the warm-up looks too short: by MSER-5 the network still fills for {time} after it; raise run.warmup")
+    });
+    let capped = point.replications.precision.as_ref().filter(|precision| samples.finished == precision.most);
+    let precision = capped.filter(|&precision| samples.relative_width(precision) > precision.within).map(|precision| {
+        let (metric, percent, most) = (&precision.metric, round_to_digits(100.0 * precision.within, 6), precision.most);
+        format!("{metric} is not within {percent}% after {most} replications; raise precision.max_replications, or lengthen the runs")
+    });
+    let blocked = samples.estimate(TargetLoad::LOAD_FACTOR).and(samples.estimate("blocked"));
+    let target = blocked.filter(|blocked| blocked.mean < BLOCKED_FOR_A_TARGET).map(|blocked| {
+        format!(
+            "a run blocks only {:.0} requests at the target, so the load may be biased; lengthen the runs",
+            blocked.mean
+        )
+    });
+    [warmup, precision, target]
 }
 
 impl Summary {
@@ -130,46 +95,69 @@ impl Summary {
         &self.points
     }
 
-    pub(super) fn of(sweep: &Sweep, samples: &[Samples]) -> Self {
-        let points = sweep.points.iter().zip(samples).map(|(point, own)| PointSummary {
-            settings: sweep.keys.iter().cloned().zip(point.values.iter().cloned()).collect(),
-            replications: own.finished,
-            estimates: Metric::ALL.map(|metric| own.estimate(metric)),
-            differences: point
-                .baseline
-                .map(|baseline| Metric::ALL.map(|metric| own.difference_to(&samples[baseline], metric))),
-        });
-        Self { keys: sweep.keys.clone(), points: points.collect() }
+    /// Why some results may be less sound than they look.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// `counts` holds the replications that each point needs.
+    pub(super) fn of(outline: &Outline, store: &Store, counts: &[u64]) -> Result<Self> {
+        let metrics = outline.metrics.iter().map(|metric| metric.name.clone()).collect();
+        let names = Arc::new(Names { keys: outline.keys.clone(), metrics });
+        let read = |index: usize| Samples::read(outline, &outline.points[index], store, counts[index]);
+        let (mut points, mut doubtful) = (Vec::new(), [const { None }; 3]);
+        for (index, point) in outline.points.iter().enumerate() {
+            let (own, baseline) = (read(index)?, point.baseline.map(read).transpose()?);
+            for (kind, doubt) in doubtful.iter_mut().zip(doubts(point, &own)) {
+                if let Some(text) = doubt {
+                    kind.get_or_insert((point, text, 0)).2 += 1;
+                }
+            }
+            let differences = |baseline| names.metrics.iter().map(|name| own.difference_to(baseline, name)).collect();
+            points.push(PointSummary {
+                names: names.clone(),
+                values: point.values.clone(),
+                replications: own.finished,
+                estimates: names.metrics.iter().map(|name| own.estimate(name)).collect(),
+                differences: baseline.as_ref().map(differences).unwrap_or_default(),
+                gain: baseline.as_ref().and_then(|baseline| own.gain_over(baseline, TargetLoad::LOAD_FACTOR)),
+            });
+        }
+        let warning = |(point, text, count): (_, String, usize)| match count {
+            _ if outline.keys.is_empty() => text,
+            1 => format!("at {}, {text}", outline.label(point)),
+            _ => format!("at {} and {} more points, {text}", outline.label(point), count - 1),
+        };
+        Ok(Self { names, points, warnings: doubtful.into_iter().flatten().map(warning).collect() })
     }
 
     pub(crate) fn keys(&self) -> &[String] {
-        &self.keys
-    }
-
-    pub(crate) fn compares_optimizers(&self) -> bool {
-        self.points.iter().any(|point| point.differences.is_some())
+        &self.names.keys
     }
 
     pub(super) fn write(&self, path: &Path) -> csv::Result<()> {
-        let has_differences = self.compares_optimizers();
-        let suffixes = ["", "_diff"].into_iter().take(1 + usize::from(has_differences));
-        let metrics = suffixes.flat_map(|suffix| Metric::ALL.map(|metric| format!("{}{suffix}", metric.name())));
+        let Names { keys, metrics } = &*self.names;
+        let compares = self.points.iter().any(|point| !point.differences.is_empty());
+        let has_gain = compares && metrics.iter().any(|name| name == TargetLoad::LOAD_FACTOR);
+        let differences = metrics.iter().filter(|_| compares).map(|name| format!("{name}_diff"));
+        let estimated = metrics.iter().cloned().chain(differences).chain(has_gain.then(|| GAIN.to_owned()));
         // `replications` has its column whether or not it is swept.
-        let mut header: Vec<String> = self.keys.iter().filter(|key| *key != "replications").cloned().collect();
+        let mut header: Vec<String> = keys.iter().filter(|key| *key != "replications").cloned().collect();
         header.push("replications".to_owned());
-        header.extend(metrics.flat_map(|name| ["", "_ci_low", "_ci_high"].map(|end| format!("{name}{end}"))));
+        header.extend(estimated.flat_map(|name| ["", "_ci_low", "_ci_high"].map(|end| format!("{name}{end}"))));
 
         let mut writer = csv::Writer::from_path(path)?;
         writer.write_record(header)?;
         for point in &self.points {
-            let settings =
-                point.settings.iter().filter(|(key, _)| key != "replications").map(|(_, value)| value_cell(value));
-            let differences = has_differences.then(|| point.differences.unwrap_or_default());
-            let numbers = point.estimates.into_iter().chain(differences.into_iter().flatten()).flat_map(|estimate| {
+            let settings = keys.iter().zip(&point.values).filter(|(key, _)| *key != "replications");
+            let differences = (0..metrics.len()).filter(|_| compares).map(|index| *point.differences.get(index)?);
+            let estimates = point.estimates.iter().copied().chain(differences).chain(has_gain.then_some(point.gain));
+            let numbers = estimates.flat_map(|estimate| {
                 let (low, high) = estimate.and_then(|estimate| estimate.interval).unzip();
                 [estimate.map(|estimate| estimate.mean), low, high].map(number_cell)
             });
-            writer.write_record(settings.chain([point.replications.to_string()]).chain(numbers))?;
+            let cells = settings.map(|(_, (_, cell))| cell.clone());
+            writer.write_record(cells.chain([point.replications.to_string()]).chain(numbers))?;
         }
         Ok(writer.flush()?)
     }

@@ -2,15 +2,15 @@
 
 use toml::Value;
 
-use crate::engine::Metric;
 use crate::formats::cell;
+use crate::scenario::Setup;
 
 pub const SUMMARY_FILE: &str = "summary.csv";
+pub const RUNS_FILE: &str = "runs.csv";
 
-/// The tables that have rows for each run.
+/// The tables to which a run adds rows as it goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RunTable {
-    Runs,
     Defrags,
     Timeseries,
     Links,
@@ -20,12 +20,10 @@ pub enum RunTable {
 
 impl RunTable {
     /// In the order of declaration.
-    pub const ALL: [Self; 6] =
-        [Self::Runs, Self::Defrags, Self::Timeseries, Self::Links, Self::Requests, Self::Timings];
+    pub const ALL: [Self; 5] = [Self::Defrags, Self::Timeseries, Self::Links, Self::Requests, Self::Timings];
 
     pub fn file_name(self) -> &'static str {
         match self {
-            Self::Runs => "runs.csv",
             Self::Defrags => "defrags.csv",
             Self::Timeseries => "timeseries.csv",
             Self::Links => "links.csv",
@@ -34,10 +32,13 @@ impl RunTable {
         }
     }
 
+    pub fn is_written_by(self, setup: &Setup) -> bool {
+        self != Self::Requests || setup.logs_requests
+    }
+
     /// The columns after `run`, the swept keys and `replication`.
-    pub fn columns(self) -> Vec<&'static str> {
+    pub fn columns(self) -> impl Iterator<Item = &'static str> {
         let names = match self {
-            Self::Runs => return Metric::ALL.map(Metric::name).to_vec(),
             Self::Defrags => {
                 "time trigger connections bandwidth_before bandwidth_after lower_bound saving gap reroutings status \
                  batches columns iterations snapshot components_before components_after rounds cuts \
@@ -48,7 +49,7 @@ impl RunTable {
             Self::Requests => "arrival holding source target bandwidth accepted route channel links warmup",
             Self::Timings => "kind time wall_seconds",
         };
-        names.split(' ').collect()
+        names.split(' ')
     }
 }
 
@@ -74,11 +75,13 @@ mod tests {
     #[test]
     fn the_reference_names_every_column() {
         let reference = include_str!("../../docs/results.md");
-        for table in RunTable::ALL {
-            let (_, section) = reference.split_once(&format!("## {}", table.file_name())).unwrap();
+        let metrics = crate::engine::Metric::ALL.map(crate::engine::Metric::name);
+        let tables = RunTable::ALL.map(|table| (table.file_name(), table.columns().collect::<Vec<_>>()));
+        for (file, columns) in tables.into_iter().chain([(RUNS_FILE, metrics.to_vec())]) {
+            let (_, section) = reference.split_once(&format!("## {file}")).unwrap();
             let section = section.split("\n## ").next().unwrap();
-            for column in table.columns() {
-                assert!(section.contains(&format!("`{column}`")), "{} lacks {column}", table.file_name());
+            for column in columns {
+                assert!(section.contains(&format!("`{column}`")), "{file} lacks {column}");
             }
         }
     }

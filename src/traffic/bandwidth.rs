@@ -8,7 +8,7 @@ use statrs::function::gamma::ln_gamma;
 use super::matrix::weighted_index;
 use crate::network::Amount;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Bandwidth {
     Constant(Amount),
     Weibull(Weibull<f64>),

@@ -19,7 +19,7 @@ pub fn stream(seed: u64, replication: u64, quantity: &str) -> Stream {
     Stream::from_seed(hash.chain_update(quantity).finalize().into())
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Poisson {
     /// Requests per unit of time, in the whole network.
     pub rate: f64,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use crate::error::Result;
 use crate::formats::trace::TraceReader;
@@ -13,6 +14,7 @@ pub struct Trace {
     source: Source,
     network: Arc<Network>,
     run: Option<u64>,
+    stamp: Option<(u64, SystemTime)>,
     pub last_arrival: f64,
     pub mean_holding: f64,
     pub pairs: Vec<(NodeId, NodeId)>,
@@ -27,6 +29,7 @@ impl Trace {
         notes: &mut Notes,
     ) -> Result<Self> {
         let (mut count, mut last_arrival, mut total_holding, mut pairs) = (0u64, 0.0, 0.0, BTreeSet::new());
+        let stamp = source.stamp();
         let mut reader = TraceReader::open(&source, &network, run, notes)?;
         while let Some(request) = reader.next_request()? {
             if of_lightpaths && request.bandwidth != Amount::ONE {
@@ -48,7 +51,7 @@ impl Trace {
             });
         }
         let (mean_holding, pairs) = (total_holding / count as f64, pairs.into_iter().collect());
-        Ok(Self { source, network, run, last_arrival, mean_holding, pairs })
+        Ok(Self { source, network, run, stamp, last_arrival, mean_holding, pairs })
     }
 
     /// When the last of the first `count` requests from `start` on arrives.
@@ -62,6 +65,14 @@ impl Trace {
             }
         }
         Ok(last)
+    }
+
+    /// A trace is read again by each run, and all must meet the one that was checked.
+    pub fn require_unchanged(&self) -> Result<()> {
+        if self.source.stamp() == self.stamp {
+            return Ok(());
+        }
+        Err(self.source.place().error("the trace changed during the study", "run the study again"))
     }
 
     pub(super) fn reader(&self) -> Result<TraceReader<'_>> {

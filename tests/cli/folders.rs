@@ -44,8 +44,8 @@ fn a_running_study_holds_its_folder_and_an_interrupted_one_keeps_the_old_results
     let lab = Lab::with_one_link(5, 5.0);
     lab.run("", "runs");
     let old = lab.read("out/runs.csv");
-    let mut endless = lab.command("run s.toml --out out --force --set run.requests=1e10").spawn().unwrap();
-    while !lab.path("out/.defragsim-partial/runs.csv").exists() {
+    let mut endless = lab.command("run s.toml --out out --force --quiet --set run.requests=1e10").spawn().unwrap();
+    while !lab.read("out/.defragsim/study.json").contains("10000000000") {
         assert_eq!(endless.try_wait().unwrap(), None);
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
@@ -55,5 +55,5 @@ fn a_running_study_holds_its_folder_and_an_interrupted_one_keeps_the_old_results
     second.expect(2, &["another defragsim is writing"]);
     assert_eq!(lab.read("out/runs.csv"), old);
     lab.run("", "runs");
-    assert!(!lab.path("out/.defragsim-partial").exists());
+    assert!(!lab.path("out/.defragsim/partial").exists());
 }

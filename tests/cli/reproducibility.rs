@@ -2,30 +2,20 @@
 
 use crate::support::{Lab, Row, column};
 
-fn starter() -> Lab {
-    let lab = Lab::new();
-    lab.write("s.toml", lab.call("init").stdout);
-    lab
-}
-
 #[test]
 fn bytes_do_not_depend_on_jobs() {
-    let lab = starter();
+    let lab = Lab::with_starter();
     for jobs in [1, 2, 7] {
         let overrides = "--set replications=3 --set run.duration=20 --set output.requests=true";
         lab.call(&format!("run s.toml {overrides} --jobs {jobs} --out j{jobs}")).expect(0, &[]);
     }
-    for file in
-        ["runs.csv", "summary.csv", "defrags.csv", "timeseries.csv", "links.csv", "requests.csv", "manifest.json"]
-    {
-        let [one, two, seven] = [1, 2, 7].map(|jobs| lab.read(&format!("j{jobs}/{file}")));
-        assert!(one.lines().count() > 5 && one == two && one == seven, "{file} differs");
-    }
+    lab.assert_same_results("j1", "j2");
+    lab.assert_same_results("j1", "j7");
 }
 
 #[test]
 fn sweep_points_share_their_traffic_and_replications_do_not() {
-    let lab = starter();
+    let lab = Lab::with_starter();
     let requests = lab.run(
         "replications=2 run.warmup=0 run.requests=1500 traffic.load_factor=[1,2] output.requests=true",
         "requests",
@@ -43,7 +33,7 @@ fn sweep_points_share_their_traffic_and_replications_do_not() {
 
 #[test]
 fn replaying_requests_gives_the_same_decisions() {
-    let lab = starter();
+    let lab = Lab::with_starter();
     for trigger in ["periodic", "gos", "on-block"] {
         let common = format!(
             "traffic.load_factor=1 defrag.optimizer=greedy defrag.trigger={trigger} defrag.window=50 run.duration=10 output.requests=true"
@@ -66,7 +56,7 @@ fn replaying_requests_gives_the_same_decisions() {
 
 #[test]
 fn the_output_of_check_is_a_scenario_with_the_same_results() {
-    let lab = starter();
+    let lab = Lab::with_starter();
     let overrides = "--set replications=2 --set traffic.holding.mean=[1,2] --set routing.policy=[k-shortest,shortest-available] --set run={duration=3}";
     lab.write("resolved.toml", lab.call(&format!("check s.toml {overrides}")).expect(0, &[]).stdout);
     lab.call(&format!("run s.toml {overrides} --out given")).expect(0, &[]);

@@ -1,6 +1,6 @@
 //! A scratch folder in which to run the command and read its results.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
@@ -87,6 +87,30 @@ impl Lab {
 
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The example `starter`, as `s.toml`.
+    pub fn with_starter() -> Self {
+        let lab = Self::new();
+        lab.write("s.toml", lab.call("init").stdout);
+        lab
+    }
+
+    /// Every result file that must not depend on how the runs came about.
+    pub fn results(&self, folder: &str) -> BTreeMap<String, String> {
+        let entries =
+            ["", "snapshots", "figures"].into_iter().flat_map(|part| fs::read_dir(self.path(folder).join(part)));
+        let files = entries.flatten().map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+        let named =
+            |path: PathBuf| (path.file_name().unwrap().to_str().unwrap().to_owned(), fs::read_to_string(path).unwrap());
+        files.map(named).filter(|(name, _)| name != "timings.csv" && !name.starts_with('.')).collect()
+    }
+
+    #[track_caller]
+    pub fn assert_same_results(&self, first: &str, second: &str) {
+        let (first, second) = (self.results(first), self.results(second));
+        assert!(first.contains_key("runs.csv") && first.keys().eq(second.keys()));
+        first.iter().for_each(|(name, text)| assert!(second[name] == *text, "{name} differs"));
     }
 
     pub fn json(&self, name: &str) -> serde_json::Value {
