@@ -30,6 +30,7 @@ pub mod cli;
 mod engine;
 mod error;
 mod formats;
+mod layout;
 mod method;
 mod network;
 mod plan;
@@ -41,6 +42,7 @@ mod spectrum;
 mod stats;
 mod study;
 mod traffic;
+mod virtual_topology;
 
 pub use error::Error;
 pub use scenario::Scenario;

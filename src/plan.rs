@@ -28,6 +28,9 @@ pub enum Status {
     /// Proved best within the budget.
     Optimal,
     Feasible,
+    /// Proved. Only a planning period can have no solution.
+    Infeasible,
+    NotFound,
 }
 
 impl Status {
@@ -35,6 +38,8 @@ impl Status {
         match self {
             Self::Optimal => "optimal",
             Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::NotFound => "not-found",
         }
     }
 }

@@ -236,9 +236,9 @@ pub struct ProvisionArguments {
     /// Wavelengths per fibre
     #[arg(long, value_name = "W", value_parser = clap::value_parser!(u16).range(1..=Fabric::MAX_WAVELENGTHS as i64))]
     pub wavelengths: u16,
-    /// Fibres per link
-    #[arg(long, value_name = "F", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=Fabric::MAX_FIBERS as i64))]
-    pub fibers: u16,
+    /// Fibres per link [default: the file's, or 1]
+    #[arg(long, value_name = "F", value_parser = clap::value_parser!(u16).range(1..=Fabric::MAX_FIBERS as i64))]
+    pub fibers: Option<u16>,
     #[command(flatten)]
     pub reading: ReadingArguments,
     /// Each lightpath also takes the reverse links

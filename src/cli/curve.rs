@@ -31,6 +31,21 @@ pub fn table(summary: &Summary) -> String {
         add("blocking %", &|point| Some(point.estimate("blocking")?.text(100.0)));
         add("paired change", &|point| Some(point.difference("blocking")?.text(100.0)));
     }
+    let planned =
+        [("solved %", "solved_share", 100.0), ("objective", "mean_objective", 1.0), ("gap %", "mean_gap", 100.0)];
+    let of_layouts = [("hops", "mean_hops", 1.0), ("paths", "mean_paths", 1.0), ("hops added", "hops_added", 1.0)];
+    let of_topologies = [
+        ("wavelength-links", "mean_wavelength_links", 1.0),
+        ("max load", "mean_max_link_load", 1.0),
+        ("hops", "mean_average_hops", 1.0),
+        ("lightpath changes", "lightpath_changes", 1.0),
+        ("routing changes", "routing_changes", 1.0),
+    ];
+    for (title, metric, scale) in planned.into_iter().chain(of_layouts).chain(of_topologies) {
+        add(title, &|point| {
+            Some(format!("{:.2}", scale * point.estimate("solved_share").and(point.estimate(metric))?.mean))
+        });
+    }
     add("connections", &|point| Some(format!("{:.1}", point.estimate("mean_connections")?.mean)));
     add("bandwidth", &|point| Some(format!("{:.1}", point.estimate("mean_bandwidth")?.mean)));
     add("saving %", &|point| Some(format!("{:.2}", 100.0 * point.estimate("mean_saving")?.mean)));

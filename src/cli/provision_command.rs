@@ -56,7 +56,7 @@ pub fn provision(arguments: &ProvisionArguments) -> Result<()> {
 fn fabric(arguments: &ProvisionArguments, notes: &mut Notes) -> Result<Fabric> {
     let (source, options) = locate(&arguments.topology, &arguments.reading)?;
     let network = document::read_topology(&source, &options, notes)?.0.network;
-    let fibers = vec![arguments.fibers.into(); network.links().len()];
+    let fibers = Fabric::fibers_of(&network, arguments.fibers.map(usize::from));
     Fabric::optical(network.clone(), arguments.wavelengths.into(), &fibers, arguments.duplex).map_err(|fault| {
         match fault {
             FabricFault::NoReverse(link) => source

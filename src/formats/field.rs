@@ -50,6 +50,7 @@ pub const LENGTH: Field =
     field("length_km", Dimension::Length, &["length", "distance", "dist", "km", "len", "linklength", "fiberlength"]);
 pub const WEIGHT: Field = field("weight", Dimension::None, &["weight"]);
 pub const CAPACITY: Field = field("capacity", Dimension::Rate, &["capacity", "cap", "linkcapacity", "bandwidth", "bw"]);
+pub const FIBERS: Field = field("fibers", Dimension::None, &["fibers", "fibres", "numfibers"]);
 pub const DIRECTED: Field = field("directed", Dimension::None, &["directed"]);
 /// The titles that only a list of demands has.
 pub const VOLUME: Field = field(

@@ -15,7 +15,8 @@ pub const ELEMENTS: Limit = Limit { most: 10_000_000, of: "elements in a file" }
 pub const NODES: Limit = Limit { most: 10_000, of: "nodes" };
 pub const LINKS: Limit = Limit { most: 500_000, of: "links" };
 pub const DEMANDS: Limit = Limit { most: 25_000_000, of: "node pairs with traffic" };
-pub const ROUTES: Limit = Limit { most: 5_000_000, of: "listed routes" };
+pub const ROUTES: Limit = Limit { most: 5_000_000, of: "candidate routes" };
+pub const CLASSES: Limit = Limit { most: 1_000, of: "classes of service" };
 pub const SERIES_FILES: Limit = Limit { most: 100_000, of: "files in a series" };
 
 impl Limit {

@@ -4,22 +4,25 @@ use super::Unit;
 use super::cell::guard;
 use super::demands::DemandList;
 use super::document::Topology;
+use crate::network::Link;
 
 /// One row for two opposite links, if all links are in such pairs; else a row for each, marked as directed.
 pub fn topology(Topology { network, capacity_unit, .. }: &Topology) -> String {
     let links = network.links();
-    let is_pair = |pair: &[crate::network::Link]| matches!(pair, [a, b] if (a.source, a.target, a.length, a.capacity) == (b.target, b.source, b.length, b.capacity));
+    let is_pair = |pair: &[Link]| matches!(pair, [a, b] if *b == Link { source: a.target, target: a.source, ..*a });
     let directed = !links.chunks(2).all(is_pair);
     let has = [
         true,
         true,
         links.iter().any(|link| link.length.is_some()),
         links.iter().any(|link| link.capacity.is_some()),
+        links.iter().any(|link| link.fibers.is_some()),
         directed,
     ];
     let name = |node| guard(network.name(node)).into_owned();
-    let mut rows =
-        vec![["source", "target", "length_km", &title("capacity", capacity_unit), "directed"].map(str::to_owned)];
+    let mut rows = vec![
+        ["source", "target", "length_km", &title("capacity", capacity_unit), "fibers", "directed"].map(str::to_owned),
+    ];
     let mut linked = vec![false; network.node_count()];
     for link in links.iter().step_by(if directed { 1 } else { 2 }) {
         let (length, capacity) = (link.length.map(|km| km.to_string()), link.capacity.map(|amount| amount.to_string()));
@@ -28,6 +31,7 @@ pub fn topology(Topology { network, capacity_unit, .. }: &Topology) -> String {
             name(link.target),
             length.unwrap_or_default(),
             capacity.unwrap_or_default(),
+            link.fibers.map(|count| count.to_string()).unwrap_or_default(),
             "true".to_owned(),
         ]);
         (linked[link.source], linked[link.target]) = (true, true);

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
+use super::Notes;
 use super::field::key;
+use crate::error::Place;
 
 /// Spellings as [`key`] leaves them, the name, and the size in Mbit/s.
 const RATES: [(&[&str], &str, f64); 5] = [
@@ -40,8 +42,19 @@ impl Unit {
         RATES.iter().find(|(_, name, _)| *name == self.name).map(|(spellings, ..)| spellings[0])
     }
 
+    /// What a file's numbers are multiplied by. Without both units, they stay as they are.
+    pub fn conversion(stated: Option<&Self>, wanted: Option<&Self>, file: &Place, notes: &mut Notes) -> f64 {
+        let Some((stated, wanted)) = stated.zip(wanted).filter(|(stated, wanted)| stated != wanted) else { return 1.0 };
+        let factor = stated.factor_to(wanted);
+        match factor {
+            Some(_) => notes.assume(file, format!("its numbers are converted from {stated} to {wanted}")),
+            None => notes.warn(file, format!("its numbers are in {stated}, and are taken as {wanted}")),
+        }
+        factor.unwrap_or(1.0)
+    }
+
     /// What turns a number of this unit into one of `other`, if both are bit rates.
-    pub fn factor_to(&self, other: &Self) -> Option<f64> {
+    pub(super) fn factor_to(&self, other: &Self) -> Option<f64> {
         Some(self.mbit_per_second? / other.mbit_per_second?)
     }
 }

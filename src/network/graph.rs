@@ -13,6 +13,9 @@ pub type LinkId = usize;
 /// Links in order from source to target.
 pub type Route = Vec<LinkId>;
 
+/// On one link.
+pub const MAX_FIBERS: usize = 64;
+
 /// What makes a route short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Metric {
@@ -20,12 +23,13 @@ pub enum Metric {
     Length,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Link {
     pub source: NodeId,
     pub target: NodeId,
     pub length: Option<f64>,
     pub capacity: Option<Amount>,
+    pub fibers: Option<usize>,
 }
 
 /// Node names, numbered in order of first mention.

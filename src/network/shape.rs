@@ -19,6 +19,10 @@ pub struct Shape {
 }
 
 impl Shape {
+    pub fn diameter_in_hops(network: &Network) -> usize {
+        (0..network.node_count()).map(|source| reach(network, source).1).max().unwrap_or(0)
+    }
+
     pub fn of(network: &Network) -> Self {
         let (nodes, links) = (0..network.node_count(), network.links());
         let mut sets = UnionFind::new(nodes.len());

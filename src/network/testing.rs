@@ -20,7 +20,10 @@ fn build(node_count: usize, links: impl Iterator<Item = (NodeId, NodeId, Option<
     for node in 0..node_count {
         nodes.intern(&format!("n{node}"));
     }
-    Network::new(nodes, links.map(|(source, target, length)| Link { source, target, length, capacity: None }).collect())
+    Network::new(
+        nodes,
+        links.map(|(source, target, length)| Link { source, target, length, ..Link::default() }).collect(),
+    )
 }
 
 pub fn directed(node_count: usize, links: &[(NodeId, NodeId)]) -> Network {

@@ -74,6 +74,13 @@ impl<'a> Curves<'a> {
         Self { results, key, x: Scale::new(label, if is_numeric { Kind::Linear } else { Kind::Names(names) }), curves }
     }
 
+    /// The same curves, for marks that bring their own horizontal position. Only a swept limit joins them.
+    pub fn against(&self, x: Scale) -> Self {
+        let limit = self.results.keys.iter().position(|key| key.starts_with("plan.limit."));
+        let curves = Self::along(self.results, limit);
+        Self { x, ..curves }
+    }
+
     fn legend_title(&self, with_axis: bool) -> String {
         let keys = self.results.keys.iter().enumerate().filter(|&(own, _)| with_axis || Some(own) != self.key);
         keys.map(|(_, key)| short(key)).collect::<Vec<_>>().join(", ")

@@ -4,6 +4,7 @@ mod axis;
 mod chart;
 mod curves;
 mod page;
+mod planning;
 mod results;
 mod simulation;
 mod svg;
@@ -23,7 +24,7 @@ pub fn files(folder: &Path) -> Vec<PathBuf> {
     let is_ours = |name: &str| {
         let stem = name.strip_suffix(".svg").unwrap_or_default();
         let stem = stem.rsplit_once('-').filter(|(_, part)| part.parse::<u8>().is_ok()).map_or(stem, |(stem, _)| stem);
-        simulation::FIGURES.contains(&stem)
+        simulation::FIGURES.contains(&stem) || planning::draws(stem)
     };
     let entries = fs::read_dir(folder.join(FIGURE_FOLDER)).into_iter().flatten().flatten();
     let figures = entries.map(|entry| entry.file_name()).filter(|name| name.to_str().is_some_and(is_ours));
@@ -34,7 +35,8 @@ pub fn files(folder: &Path) -> Vec<PathBuf> {
 /// Draws the results in `tables` into `out`, and returns the path of the page.
 pub fn draw(tables: &Path, out: &Path) -> Result<PathBuf> {
     let results = Results::read(tables)?;
-    let content = simulation::content(&results)?;
+    let content =
+        if results.has_metric("solved_share") { planning::content(&results)? } else { simulation::content(&results)? };
     let drawings = content.charts.iter().map(svg::draw).collect::<Result<Vec<_>>>()?;
     for name in files(out) {
         fs::remove_file(out.join(&name)).map_err(|error| Error::output(&out.join(name), error))?;

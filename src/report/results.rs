@@ -88,6 +88,10 @@ impl Results {
         })
     }
 
+    pub fn has_metric(&self, metric: &str) -> bool {
+        self.columns.contains_key(metric)
+    }
+
     pub fn estimate(&self, point: usize, metric: &str) -> Option<Estimate> {
         let cell = |ending| {
             let column = self.columns.get(&format!("{metric}{ending}"))?;

@@ -33,7 +33,7 @@ pub struct Fabric {
 
 impl Fabric {
     pub const MAX_WAVELENGTHS: usize = 4096;
-    pub const MAX_FIBERS: usize = 64;
+    pub const MAX_FIBERS: usize = crate::network::MAX_FIBERS;
 
     pub fn new(network: Arc<Network>, capacities: Vec<Amount>, duplex: bool) -> Result<Self, FabricFault> {
         // Every sum of loads is then in range too.
@@ -44,6 +44,11 @@ impl Fabric {
         };
         let pools = (0..capacities.len()).map(pool).collect::<Result<_, _>>()?;
         Ok(Self { network, capacities, duplex, wavelengths: None, pools })
+    }
+
+    /// The fibres of each link: `stated` for all, else the file's, else 1.
+    pub fn fibers_of(network: &Network, stated: Option<usize>) -> Vec<usize> {
+        network.links().iter().map(|link| stated.or(link.fibers).unwrap_or(1)).collect()
     }
 
     /// `fibers` has a count for each link.

@@ -39,8 +39,8 @@ pub fn read_file(text: &str, file: &Place) -> Result<Vec<Assignment>> {
 pub fn read_override(key: &str, text: &str) -> Result<Assignment> {
     let (key, place) = (key.trim(), Place::new(format_args!("--set {key}={text}")));
     let kind = keys::find(key).map(|(_, kind)| kind);
-    let value = parse_loosely(text.trim(), matches!(kind, Some(Kind::Text)));
-    let takes_list = matches!(kind, Some(Kind::List(_)));
+    let value = parse_loosely(text.trim(), matches!(kind, Some(Kind::Text | Kind::Files)));
+    let takes_list = kind.is_some_and(Kind::takes_list);
     let assignment = match value {
         Value::Array(values) if !takes_list || values.first().is_some_and(Value::is_array) => {
             sweep(key, values, 0, place)?

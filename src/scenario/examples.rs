@@ -31,7 +31,12 @@ pub const ALL: &[Example] = embed!(
     "wavelength-germany",
     "wavelength-ntt",
     "wavelength-conus",
-    "wavelength-budget"
+    "wavelength-budget",
+    "layout-methods",
+    "layout-reconfiguration",
+    "layout-delay-limit",
+    "topology-methods",
+    "topology-front"
 );
 
 pub fn find(name: &str) -> Option<&'static Example> {

@@ -10,10 +10,13 @@ use crate::formats::document::{Options, Topology};
 use crate::formats::{Notes, Source};
 use crate::network::{Amount, Candidates, Metric};
 use crate::routed::Fabric;
-use crate::traffic::{Matrix, Trace};
+use crate::traffic::{Matrix, Series, Trace};
 
 /// A topology file, and how to read it.
 pub type NetworkKey = (Source, Options);
+
+/// The files, whether each demand goes both ways, and whether they are for the layout model.
+pub type SeriesKey = (NetworkKey, Vec<Source>, Option<bool>, bool);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum MatrixKey {
@@ -54,8 +57,9 @@ pub struct Inputs {
     /// By overriding capacity, default capacity and duplex.
     pub fabrics: Cache<(NetworkKey, [Option<Amount>; 2], bool), Fabric>,
     /// By wavelengths, fibres and duplex.
-    pub optical_fabrics: Cache<(NetworkKey, u64, u64, bool), Fabric>,
+    pub optical_fabrics: Cache<(NetworkKey, u64, Option<u64>, bool), Fabric>,
     pub matrices: Cache<(NetworkKey, MatrixKey), Matrix>,
+    pub series: Cache<SeriesKey, Series>,
     /// By the run to replay, and whether it must hold lightpaths.
     pub traces: Cache<(NetworkKey, Source, Option<u64>, bool), Trace>,
     /// By k.

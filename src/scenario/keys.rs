@@ -29,14 +29,22 @@ pub enum Kind {
     UpTo(usize),
     /// A whole number from this one up, or `"unlimited"`.
     Limit(u64),
+    /// A number from this one up, or `"unlimited"`.
+    Ceiling(f64),
     /// Klopfenstein's α.
     Alpha,
     List(&'static Kind),
+    /// A name or a list of names. A list is a value, and not a sweep.
+    Files,
+    /// A whole number from 1 up, or `"all"`.
+    Paths,
+    /// A positive number, or a table of them by class. If true, also `"unlimited"`.
+    PerClass(bool),
 }
 
 /// In the order in which resolved scenarios list them.
 pub const KEYS: &[(&str, Kind)] = &[
-    ("model", Kind::Choice(&["capacity", "wavelength"])),
+    ("model", Kind::Choice(&["capacity", "wavelength", "layout", "virtual-topology"])),
     ("seed", Kind::Whole(0)),
     ("replications", Kind::Whole(1)),
     ("network.topology", Kind::Text),
@@ -46,6 +54,7 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("network.default_capacity", Kind::Amount),
     ("network.wavelengths", Kind::UpTo(Fabric::MAX_WAVELENGTHS)),
     ("network.fibers", Kind::UpTo(Fabric::MAX_FIBERS)),
+    ("network.lightpath_capacity", Kind::Amount),
     ("network.duplex", Kind::Flag),
     ("traffic.process", Kind::Choice(&["poisson", "trace", "add-drop"])),
     ("traffic.erlangs", Kind::Positive),
@@ -85,6 +94,57 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("run.warmup", Kind::NonNegative),
     ("run.duration", Kind::Positive),
     ("run.requests", Kind::Whole(1)),
+    ("demands.files", Kind::Files),
+    ("demands.both_ways", Kind::Flag),
+    ("demands.generator", Kind::Choice(&["beker", "uniform"])),
+    ("demands.periods", Kind::UpTo(100_000)),
+    ("demands.a", Kind::Between(1e-6, 1e12)),
+    ("demands.p", Kind::Between(0.0, 1.0)),
+    ("demands.p_v", Kind::Between(0.0, 1.0)),
+    ("demands.paths", Kind::Paths),
+    ("demands.low", Kind::Between(0.0, 1e12)),
+    ("demands.high", Kind::Between(1e-6, 1e12)),
+    ("demands.scale", Kind::Between(1e-12, 1e12)),
+    ("plan.optimizer", Kind::Choice(&["auto", "exact", "tabu", "mfd", "mfd-r", "greedy", "adaptive"])),
+    (
+        "plan.objective",
+        Kind::Choice(&[
+            "hops",
+            "hops-and-delay",
+            "delay",
+            "reconfiguration",
+            "wavelength-links",
+            "max-link-load",
+            "average-hops",
+            "lightpath-changes",
+            "routing-changes",
+        ]),
+    ),
+    ("plan.effort", Kind::UpTo(Effort::MAX_LEVEL as usize)),
+    ("plan.time_limit", Kind::Between(0.001, 1e9)),
+    ("plan.start", Kind::Choice(&["auto", "none"])),
+    ("plan.max_delay_us", Kind::PerClass(false)),
+    ("plan.max_path_flow", Kind::PerClass(true)),
+    ("plan.packet_bits", Kind::Between(1e-6, 1e12)),
+    ("plan.paths", Kind::Paths),
+    ("plan.path_weights", Kind::Choice(&["hops", "unit"])),
+    ("plan.alpha", Kind::Between(1e-6, 1e6)),
+    ("plan.beta", Kind::Between(0.0, 1e9)),
+    ("plan.phi", Kind::Between(1e-6, 1e6)),
+    ("plan.nu", Kind::Between(0.0, 1e6)),
+    ("plan.tabu.iterations", Kind::Whole(1)),
+    ("plan.tabu.idle_iterations", Kind::Whole(1)),
+    ("plan.tabu.neighbors", Kind::Whole(1)),
+    ("plan.tabu.pairs", Kind::Whole(1)),
+    ("plan.limit.wavelength_links", Kind::Limit(0)),
+    ("plan.limit.max_link_load", Kind::Limit(0)),
+    ("plan.limit.average_hops", Kind::Ceiling(1.0)),
+    ("plan.limit.lightpath_changes", Kind::Limit(0)),
+    ("plan.limit.routing_changes", Kind::Ceiling(0.0)),
+    ("plan.cuts", Kind::Flag),
+    ("plan.adaptive.high", Kind::Between(0.01, 1.0)),
+    ("plan.adaptive.low", Kind::Between(0.0, 1.0)),
+    ("plan.adaptive.steps", Kind::UpTo(100_000_000)),
     ("precision.metric", Kind::Text),
     ("precision.within", Kind::Share),
     ("precision.max_replications", Kind::Whole(1)),
@@ -95,22 +155,44 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("output.sample_interval", Kind::Positive),
 ];
 
-/// Keys that only one model has.
-pub const OF_ONE_MODEL: &[(&str, &str)] = &[
-    ("network.capacity", "capacity"),
-    ("network.default_capacity", "capacity"),
-    ("defrag.max_moves_per_connection", "capacity"),
-    ("defrag.alpha", "capacity"),
-    ("network.wavelengths", "wavelength"),
-    ("network.fibers", "wavelength"),
-    ("traffic.demands", "wavelength"),
-    ("traffic.add_probability", "wavelength"),
-    ("routing.assignment", "wavelength"),
-    ("defrag.self_overlap", "wavelength"),
+const SIMULATED: &[&str] = &["capacity", "wavelength"];
+const PLANNED: &[&str] = &["layout", "virtual-topology"];
+
+/// The models that have a key or a table. The first entry that covers a key counts; any other key is of all models.
+const MODELS: &[(&str, &[&str])] = &[
+    ("network.capacity", &["capacity", "layout"]),
+    ("network.default_capacity", &["capacity", "layout"]),
+    ("network.wavelengths", &["wavelength", "virtual-topology"]),
+    ("network.fibers", &["wavelength", "virtual-topology"]),
+    ("network.lightpath_capacity", &["virtual-topology"]),
+    ("network.duplex", SIMULATED),
+    ("traffic.demands", &["wavelength"]),
+    ("traffic.add_probability", &["wavelength"]),
+    ("traffic", SIMULATED),
+    ("routing.assignment", &["wavelength"]),
+    ("routing", SIMULATED),
+    ("defrag.max_moves_per_connection", &["capacity"]),
+    ("defrag.alpha", &["capacity"]),
+    ("defrag.self_overlap", &["wavelength"]),
+    ("defrag", SIMULATED),
+    ("run", SIMULATED),
+    ("target", SIMULATED),
+    ("output", SIMULATED),
+    ("demands", PLANNED),
+    ("plan.optimizer", PLANNED),
+    ("plan.objective", PLANNED),
+    ("plan.effort", PLANNED),
+    ("plan.time_limit", PLANNED),
+    ("plan.start", PLANNED),
+    ("plan.limit", &["virtual-topology"]),
+    ("plan.cuts", &["virtual-topology"]),
+    ("plan.adaptive", &["virtual-topology"]),
+    ("plan", &["layout"]),
 ];
 
-/// Keys and tables that only make sense for other kinds of network.
-const OF_OTHER_MODELS: &[&str] = &["network.slots", "network.lightpath_capacity", "demands", "plan"];
+pub fn applies_to(key: &str, model: &str) -> bool {
+    MODELS.iter().find(|(own, _)| covers(own, key)).is_none_or(|(_, models)| models.contains(&model))
+}
 
 pub fn find(key: &str) -> Option<(&'static str, Kind)> {
     KEYS.iter().find(|(name, _)| *name == key).copied()
@@ -129,7 +211,7 @@ pub fn is_table(key: &str) -> bool {
 pub fn check(key: &str, value: &Value, place: &Place) -> Result<()> {
     match (find(key), value) {
         (Some((_, kind)), _) if kind.admits(value) => Ok(()),
-        (Some((_, kind)), Value::Array(_)) if !matches!(kind, Kind::List(_)) => Err(place.error(
+        (Some((_, kind)), Value::Array(_)) if !kind.takes_list() => Err(place.error(
             format!("{key} takes one value, not the list {value}"),
             format!("to compare values, write \"{key}\" = {value} under [sweep]"),
         )),
@@ -146,9 +228,6 @@ pub fn check(key: &str, value: &Value, place: &Place) -> Result<()> {
 }
 
 pub fn unknown(key: &str, place: &Place) -> Error {
-    if OF_OTHER_MODELS.iter().any(|other| covers(other, key)) {
-        return place.error(format!("{key} does not apply to the capacity model or the wavelength model"), "remove it");
-    }
     let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
     let names = || KEYS.iter().map(|(name, _)| *name);
     let tables = || names().filter_map(|name| Some(name.rsplit_once('.')?.0)).chain(["sweep"]);
@@ -181,6 +260,10 @@ pub fn objective(alpha: &Value) -> Option<Objective> {
 }
 
 impl Kind {
+    pub fn takes_list(self) -> bool {
+        matches!(self, Self::List(_) | Self::Files)
+    }
+
     fn admits(self, value: &Value) -> bool {
         let number_is = |test: &dyn Fn(f64) -> bool| number(value).is_some_and(test);
         match self {
@@ -196,7 +279,17 @@ impl Kind {
             Self::Whole(least) => whole(value).is_some_and(|whole| whole >= least),
             Self::Limit(least) => Self::Whole(least).admits(value) || value.as_str() == Some("unlimited"),
             Self::UpTo(most) => whole(value).is_some_and(|whole| (1..=most as u64).contains(&whole)),
+            Self::Ceiling(least) => number_is(&|x| x >= least) || value.as_str() == Some("unlimited"),
             Self::Alpha => objective(value).is_some(),
+            Self::Files => Self::Text.admits(value) || Self::List(&Self::Text).admits(value),
+            Self::Paths => Self::Whole(1).admits(value) || value.as_str() == Some("all"),
+            Self::PerClass(may_be_unlimited) => {
+                let is_limit = |value: &Value| {
+                    Self::Amount.admits(value) || may_be_unlimited && value.as_str() == Some("unlimited")
+                };
+                is_limit(value)
+                    || value.as_table().is_some_and(|table| !table.is_empty() && table.values().all(is_limit))
+            }
             Self::List(kind) => {
                 value.as_array().is_some_and(|list| !list.is_empty() && list.iter().all(|v| kind.admits(v)))
             }
@@ -223,7 +316,13 @@ impl Kind {
             Self::Whole(least) => format!("a whole number of {least} or more"),
             Self::Limit(least) => format!("a whole number of {least} or more, or \"unlimited\""),
             Self::UpTo(most) => format!("a whole number from 1 to {most}"),
+            Self::Ceiling(least) => format!("a number of {least} or more, or \"unlimited\""),
             Self::Alpha => "0 or inf".to_owned(),
+            Self::Files => "a path or a pattern in quotes, or a list of them".to_owned(),
+            Self::Paths => "a whole number of 1 or more, or \"all\"".to_owned(),
+            Self::PerClass(_) => {
+                format!("a number {}, or one for each class, as in {{ voice = 20, data = 50 }}", Amount::RANGE)
+            }
             Self::List(kind) => format!("a list in which each entry is {}", kind.expectation()),
         }
     }

@@ -39,13 +39,7 @@ pub fn matrix(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topol
             limits::DEMANDS.check(all_pairs, &file)?;
             let matrix = if key == MatrixKey::Uniform { Matrix::uniform(network) } else { Matrix::gravity(network) };
             let matrix = matrix.ok_or_else(|| file.error("no path joins any two nodes", "add links"))?;
-            let served = matrix.pairs().len();
-            if served < all_pairs {
-                notes.warn(
-                    &file,
-                    format!("paths join only {served} of {all_pairs} node pairs; all traffic goes to those"),
-                );
-            }
+            topology.warn_if_disconnected(matrix.pairs().len(), notes);
             return Ok(matrix);
         };
         let mut totals = std::collections::BTreeMap::new();

@@ -2,23 +2,30 @@
 
 mod assignment;
 mod defrag;
+mod demands;
 pub(crate) mod examples;
 mod inputs;
 mod keys;
+mod layout;
 mod matrix;
 mod network;
+mod planning;
 mod replications;
 mod schedule;
 mod settings;
 mod setup;
+mod simulation;
 mod sweep;
 mod target;
 mod traffic;
+mod virtual_topology;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use planning::{Planner, Planning};
 pub(crate) use replications::{Precision, Replications};
 pub(crate) use setup::Setup;
+pub(crate) use simulation::Simulation;
 pub(crate) use sweep::Sweep;
 pub(crate) use target::TargetLoad;
 

@@ -6,19 +6,32 @@ use super::inputs::{Inputs, NetworkKey, RoutesKey};
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::formats::document::{self, Options};
-use crate::formats::{Source, built_in, routes};
-use crate::network::{Amount, Candidates, Metric, Network};
+use crate::formats::{Notes, Source, Unit, built_in, limits, routes};
+use crate::network::{Amount, Candidates, Metric, Network, NodeId};
 use crate::routed::{Fabric, FabricFault, Policy, Routing};
 use crate::spectrum::Assignment;
 use crate::traffic::Traffic;
 
-const DEFAULT_CAPACITY: f64 = 100.0;
+const DEFAULT_CAPACITY: &str = "network.default_capacity";
 const MAX_COMPUTED_ROUTES: u64 = 10_000;
 
 pub struct Topology {
     pub key: NetworkKey,
     pub network: Arc<Network>,
     pub has_demands: bool,
+    pub capacity_unit: Option<Unit>,
+}
+
+impl Topology {
+    pub fn warn_if_disconnected(&self, served: usize, notes: &mut Notes) {
+        let all = self.network.node_count() * (self.network.node_count() - 1);
+        if served < all {
+            notes.warn(
+                &self.key.0.place(),
+                format!("paths join only {served} of {all} node pairs; all traffic goes to those"),
+            );
+        }
+    }
 }
 
 pub fn topology(settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Topology> {
@@ -42,44 +55,67 @@ pub fn topology(settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Topo
     let key = (source, options);
     let file =
         inputs.networks.get_or_build(key.clone(), || document::read_topology(&key.0, &key.1, &mut inputs.notes))?;
-    Ok(Topology { key, network: file.0.network.clone(), has_demands: file.1.is_some() })
-}
-
-pub fn fabric(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Arc<Fabric>> {
-    const DEFAULT: &str = "network.default_capacity";
-    let (network, file) = (&topology.network, topology.key.0.place());
-    let has_source = network.links().iter().any(|link| link.capacity.is_some()) || settings.has(DEFAULT);
-    if !has_source && !settings.has("network.capacity") {
-        let text = format!("there are no capacities, so each link gets {DEFAULT_CAPACITY}; set network.capacity");
-        inputs.notes.warn(&file, text);
-    }
-    let capacity = match has_source {
-        true => settings.optional_number("network.capacity"),
-        false => Some(settings.number("network.capacity", DEFAULT_CAPACITY)),
-    };
-    let default = if capacity.is_none() { settings.optional_number(DEFAULT) } else { None };
-    let [capacity, default] = [capacity, default].map(|value| value.and_then(Amount::new));
-    let duplex = settings.flag("network.duplex", false);
-    inputs.fabrics.get_or_build((topology.key.clone(), [capacity, default], duplex), || {
-        let of_link = |link| {
-            let missing = || {
-                file.error(
-                    format!("{} has no capacity", network.link_text(link)),
-                    format!("set {DEFAULT} for such links, or network.capacity for all"),
-                )
-            };
-            capacity.or(network.links()[link].capacity).or(default).ok_or_else(missing)
-        };
-        let capacities = (0..network.links().len()).map(of_link).collect::<Result<_>>()?;
-        Fabric::new(network.clone(), capacities, duplex).map_err(|fault| fabric_error(settings, network, fault))
+    Ok(Topology {
+        key,
+        network: file.0.network.clone(),
+        has_demands: file.1.is_some(),
+        capacity_unit: file.0.capacity_unit.clone(),
     })
 }
 
-pub fn optical_fabric(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Arc<Fabric>> {
-    let (wavelengths, fibers) = (settings.whole("network.wavelengths", 80), settings.whole("network.fibers", 1));
+/// The capacity of every link, and that of the links without one. `usual` is for a file that has none at all.
+pub fn stated_capacities(
+    settings: &mut Settings<'_>,
+    notes: &mut Notes,
+    topology: &Topology,
+    usual: f64,
+) -> [Option<Amount>; 2] {
+    let has_source =
+        topology.network.links().iter().any(|link| link.capacity.is_some()) || settings.has(DEFAULT_CAPACITY);
+    if !has_source && !settings.has("network.capacity") {
+        let text = format!("there are no capacities, so each link gets {usual}; set network.capacity");
+        notes.warn(&topology.key.0.place(), text);
+    }
+    let capacity = match has_source {
+        true => settings.optional_number("network.capacity"),
+        false => Some(settings.number("network.capacity", usual)),
+    };
+    let default = if capacity.is_none() { settings.optional_number(DEFAULT_CAPACITY) } else { None };
+    [capacity, default].map(|value| value.and_then(Amount::new))
+}
+
+pub fn capacities(topology: &Topology, [capacity, default]: [Option<Amount>; 2]) -> Result<Vec<Amount>> {
+    let network = &topology.network;
+    let missing = |link| {
+        let remedy = format!("set {DEFAULT_CAPACITY} for such links, or network.capacity for all");
+        topology.key.0.place().error(format!("{} has no capacity", network.link_text(link)), remedy)
+    };
+    let links = network.links().iter().enumerate();
+    links.map(|(id, link)| capacity.or(link.capacity).or(default).ok_or_else(|| missing(id))).collect()
+}
+
+pub fn fabric(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Arc<Fabric>> {
+    let stated = stated_capacities(settings, &mut inputs.notes, topology, 100.0);
     let (network, duplex) = (&topology.network, settings.flag("network.duplex", false));
+    inputs.fabrics.get_or_build((topology.key.clone(), stated, duplex), || {
+        Fabric::new(network.clone(), capacities(topology, stated)?, duplex)
+            .map_err(|fault| fabric_error(settings, network, fault))
+    })
+}
+
+pub fn optical_fabric(
+    settings: &mut Settings<'_>,
+    inputs: &mut Inputs,
+    topology: &Topology,
+    duplex: bool,
+) -> Result<Arc<Fabric>> {
+    let (network, wavelengths) = (&topology.network, settings.whole("network.wavelengths", 80));
+    let fibers = match network.links().iter().any(|link| link.fibers.is_some()) {
+        true => settings.optional_whole("network.fibers"),
+        false => Some(settings.whole("network.fibers", 1)),
+    };
     inputs.optical_fabrics.get_or_build((topology.key.clone(), wavelengths, fibers, duplex), || {
-        let fibers = vec![fibers as usize; network.links().len()];
+        let fibers = Fabric::fibers_of(network, fibers.map(|count| count as usize));
         Fabric::optical(network.clone(), wavelengths as usize, &fibers, duplex)
             .map_err(|fault| fabric_error(settings, network, fault))
     })
@@ -142,6 +178,35 @@ pub fn routing(
         return Err(file.place().error(cause, "add a row for that pair, or take it out of the traffic"));
     }
     Ok(Routing::Among(candidates, policy))
+}
+
+/// The routes of fewest hops, as many for each of the `pairs` as `key` says, or all.
+pub fn computed_routes(
+    settings: &mut Settings<'_>,
+    inputs: &mut Inputs,
+    topology: &Topology,
+    key: &'static str,
+    default: i64,
+    pairs: impl Iterator<Item = (NodeId, NodeId)>,
+) -> Result<Arc<Candidates>> {
+    let (most, count) = (MAX_COMPUTED_ROUTES as usize, super::keys::whole(&settings.value(key, default.into())));
+    let k = count.map_or(most + 1, |count| count.min(MAX_COMPUTED_ROUTES + 1) as usize);
+    let candidates =
+        inputs.candidates.get_or_build((topology.key.clone(), RoutesKey::Shortest(Metric::Hops), k), || {
+            Ok(Candidates::shortest(topology.network.clone(), Metric::Hops, k))
+        })?;
+    let mut total = 0;
+    for (source, target) in pairs {
+        let found = candidates.between(source, target).len();
+        if found > most {
+            let (from, to) = (topology.network.name(source), topology.network.name(target));
+            let cause = format!("{key} asks for more than {most} paths from `{from}` to `{to}`");
+            return Err(settings.error(key, cause, "set a smaller number, such as 10"));
+        }
+        total += found;
+        limits::ROUTES.check(total, settings.place(key))?;
+    }
+    Ok(candidates)
 }
 
 pub fn assignment(settings: &mut Settings<'_>) -> Assignment {

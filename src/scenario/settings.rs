@@ -59,6 +59,10 @@ impl<'a> Settings<'a> {
         self.given.contains_key(key)
     }
 
+    pub fn is_overridden_or_swept(&self, key: &str) -> bool {
+        self.given.get(key).is_some_and(|given| given.assignment.is_override || given.assignment.column.is_some())
+    }
+
     /// Where `key` was set, or else the scenario.
     pub fn place(&self, key: &str) -> &'a Place {
         self.given.get(key).map_or(&self.scenario.place, |given| &given.assignment.place)

@@ -1,35 +1,14 @@
-//! Everything that the runs of one sweep point need.
-
-use std::sync::Arc;
+//! What the runs of one sweep point do, for any model.
 
 use super::inputs::Inputs;
 use super::settings::Settings;
-use super::target::{Target, TargetLoad};
-use super::{defrag, keys, network, schedule, traffic};
-use crate::engine::{self, Defrag, End, Log, Measurement, Metric, Schedule, Unlogged};
+use super::{Planning, Simulation, keys};
 use crate::error::Result;
-use crate::plan::Effort;
-use crate::routed::{Fabric, Routing};
-use crate::spectrum::Assignment;
 use crate::stats::MetricRange;
-use crate::traffic::{Poisson, Traffic, stream};
-use crate::{capacity, spectrum};
 
-/// Fixed, so that every optimizer starts from the same network.
-const INITIAL_PROVISIONING: Effort = Effort { level: 2, time_limit: None };
-
-pub struct Setup {
-    pub fabric: Arc<Fabric>,
-    pub logs_requests: bool,
-    pub logs_snapshots: bool,
-    seed: u64,
-    traffic: Traffic,
-    routing: Routing,
-    /// `None` in the capacity model.
-    assignment: Option<Assignment>,
-    schedule: Schedule,
-    defrag: Option<Defrag>,
-    target: Option<Target>,
+pub enum Setup {
+    Simulation(Simulation),
+    Planning(Planning),
 }
 
 /// Orders sweep points by their likely time: the kind of optimizer, its name, then the size.
@@ -38,128 +17,70 @@ pub type Cost = (u8, String, u64);
 impl Setup {
     pub(super) fn build(settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Self> {
         let model = settings.text("model", "capacity");
-        for &(key, _) in keys::OF_ONE_MODEL.iter().filter(|(_, owner)| *owner != model) {
-            settings.rule_out(&[key], "model");
-        }
-        let topology = network::topology(settings, inputs)?;
-        let (fabric, assignment) = match model {
-            "wavelength" => {
-                (network::optical_fabric(settings, inputs, &topology)?, Some(network::assignment(settings)))
-            }
-            _ => (network::fabric(settings, inputs, &topology)?, None),
+        let foreign: Vec<&str> = settings.given.keys().copied().filter(|key| !keys::applies_to(key, model)).collect();
+        let setup = match model {
+            "layout" | "virtual-topology" => Planning::build(model, settings, inputs).map(Self::Planning),
+            _ => Simulation::build(model, settings, inputs).map(Self::Simulation),
         };
-        let traffic = traffic::traffic(settings, inputs, &topology, &fabric)?;
-        let schedule = schedule::schedule(settings, &traffic, &mut inputs.notes.warnings)?;
-        Ok(Self {
-            logs_requests: settings.flag("output.requests", false),
-            logs_snapshots: settings.flag("output.snapshots", false),
-            seed: settings.whole("seed", 1),
-            routing: network::routing(settings, inputs, &topology, &traffic)?,
-            defrag: defrag::defrag(settings, &fabric, &traffic, &schedule)?,
-            target: Target::read(settings, &traffic)?,
-            fabric,
-            assignment,
-            traffic,
-            schedule,
-        })
+        settings.rule_out(&foreign, "model");
+        // A key of another model says more than the lack of one of this model's.
+        match (setup, foreign.first().filter(|_| !settings.is_overridden_or_swept("model"))) {
+            (Err(_), Some(key)) => Err(settings.error(
+                key,
+                format!("{key} does not apply to the {model} model"),
+                "remove it, or change model",
+            )),
+            (setup, _) => setup,
+        }
     }
 
-    pub fn is_deterministic(&self) -> bool {
-        matches!(self.traffic, Traffic::Trace(_)) && self.assignment != Some(Assignment::Random)
+    /// Setups of one family fill the same tables.
+    pub fn family(&self) -> &'static str {
+        match self {
+            Self::Simulation(_) => "simulation",
+            Self::Planning(planning) => planning.model(),
+        }
     }
 
-    pub fn should_be_stationary(&self) -> bool {
-        matches!(self.traffic, Traffic::Poisson(_))
+    pub(super) fn is_deterministic(&self) -> bool {
+        match self {
+            Self::Simulation(simulation) => simulation.is_deterministic(),
+            Self::Planning(planning) => planning.is_deterministic(),
+        }
     }
 
     pub(super) fn has_target(&self) -> bool {
-        self.target.is_some()
+        matches!(self, Self::Simulation(simulation) if simulation.has_target())
     }
 
     pub(super) fn doubt_about_replications(&self, count: u64) -> Option<&'static str> {
-        if count > 1 && self.is_deterministic() {
-            return Some("the replications of a trace are all alike, so their intervals come from batch means");
+        match self {
+            Self::Simulation(simulation) => simulation.doubt_about_replications(count),
+            Self::Planning(_) => {
+                (count > 1 && self.is_deterministic()).then_some("nothing is random, so the replications are all alike")
+            }
         }
-        (count == 1 && !matches!(self.traffic, Traffic::Trace(_)) && self.schedule.is_short_for_batches())
-            .then_some("the run is short for batch means, so its intervals may be too narrow; use several replications")
     }
 
+    /// The columns of `runs.csv`.
     pub fn metrics(&self) -> Vec<MetricRange> {
-        let of_target = [TargetLoad::LOAD_FACTOR, TargetLoad::ERLANGS].into_iter().filter(|_| self.has_target());
-        let always = Metric::ALL.map(|metric| MetricRange::new(metric.name(), metric.range()));
-        always.into_iter().chain(of_target.map(MetricRange::non_negative)).collect()
+        match self {
+            Self::Simulation(simulation) => simulation.metrics(),
+            Self::Planning(planning) => planning.metrics(),
+        }
     }
 
     pub(super) fn main_metric(&self) -> &'static str {
-        if self.has_target() { TargetLoad::LOAD_FACTOR } else { Metric::Blocking.name() }
+        match self {
+            Self::Simulation(simulation) => simulation.main_metric(),
+            Self::Planning(_) => "mean_objective",
+        }
     }
 
     pub fn cost(&self) -> Cost {
-        let name = self.defrag.as_ref().map_or("none", |defrag| &defrag.name);
-        let rate = if let Traffic::Poisson(poisson) = &self.traffic { poisson.rate } else { 1.0 };
-        let kind = ["none", "greedy", "auto"].iter().position(|&known| known == name).unwrap_or(3);
-        (kind as u8, name.to_owned(), (rate * (self.schedule.warmup + self.schedule.span)) as u64)
-    }
-
-    /// `None` unless the scenario has a target.
-    pub fn find_target_load(&self, replication: u64, progress: &mut dyn FnMut(f64)) -> Result<Option<TargetLoad>> {
-        let simulate = |load_factor| Ok(self.simulate(replication, Some(load_factor), &mut Unlogged)?.0);
-        self.target.map(|target| target.search(simulate, progress)).transpose()
-    }
-
-    /// By how much a load factor of the target's search multiplies the arrival rate.
-    fn speed_up(&self, load_factor: Option<f64>) -> Option<f64> {
-        Some(load_factor? / self.target?.load_factor)
-    }
-
-    pub fn schedule_at(&self, load_factor: Option<f64>) -> Schedule {
-        match (self.schedule.end, self.speed_up(load_factor)) {
-            (End::Requests(_), Some(factor)) => Schedule { span: self.schedule.span / factor, ..self.schedule },
-            _ => self.schedule,
+        match self {
+            Self::Simulation(simulation) => simulation.cost(),
+            Self::Planning(planning) => planning.cost(),
         }
-    }
-
-    /// Runs one replication, at the scenario's load or another. Returns the measurement and each link's utilization.
-    pub fn simulate(
-        &self,
-        replication: u64,
-        load_factor: Option<f64>,
-        log: &mut impl Log,
-    ) -> Result<(Measurement, Vec<Option<f64>>)> {
-        let scaled = match (&self.traffic, self.speed_up(load_factor)) {
-            (Traffic::Poisson(own), Some(factor)) => {
-                Some(Traffic::Poisson(Poisson { rate: own.rate * factor, ..own.clone() }))
-            }
-            _ => None,
-        };
-        let (traffic, schedule) = (scaled.as_ref().unwrap_or(&self.traffic), self.schedule_at(load_factor));
-        let (requests, defrag) = (traffic.requests(self.seed, replication)?, self.defrag.as_ref());
-        let results = match self.assignment {
-            None => {
-                engine::simulate(capacity::Live::new(&self.fabric, &self.routing), requests, &schedule, defrag, log)
-            }
-            Some(assignment) => {
-                engine::simulate(self.lit_network(assignment, replication), requests, &schedule, defrag, log)
-            }
-        };
-        if let Traffic::Trace(trace) = traffic {
-            trace.require_unchanged()?;
-        }
-        results
-    }
-
-    fn lit_network(&self, assignment: Assignment, replication: u64) -> spectrum::Live<'_> {
-        let mut live =
-            spectrum::Live::new(&self.fabric, &self.routing, assignment, stream(self.seed, replication, "assignment"));
-        if let Traffic::AddDrop(process) = &self.traffic {
-            let demands = process.initial_demands(self.seed, replication);
-            live.preload(&spectrum::provision(&self.fabric, &demands, INITIAL_PROVISIONING).state);
-        }
-        live
-    }
-
-    /// Under `add-drop`, the lightpaths asked for at the start.
-    pub fn initial_demands(&self) -> Option<usize> {
-        if let Traffic::AddDrop(process) = &self.traffic { Some(process.demands) } else { None }
     }
 }

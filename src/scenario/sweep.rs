@@ -74,6 +74,13 @@ impl Sweep {
             }
             let mut settings = Settings::new(scenario, &choices);
             let setup = Setup::build(&mut settings, &mut inputs)?;
+            if points.first().is_some_and(|first: &Point| first.setup.family() != setup.family()) {
+                return Err(settings.error(
+                    "model",
+                    "these models have different result tables",
+                    "run them as two studies",
+                ));
+            }
             let replications = Replications::read(&mut settings, &setup, &mut inputs.notes)?;
             runs = replications.most().saturating_add(runs);
             if runs > Self::MAX_RUNS {

@@ -2,7 +2,7 @@
 
 use highs::{ColProblem, HighsModelStatus, HighsSolutionStatus, Row, Sense};
 
-use super::{Deadline, IntegerSolution, LpSolution, Model};
+use super::{Deadline, IntegerSolution, LpSolution, Model, Search};
 
 pub const NAME: &str = "highs";
 
@@ -47,13 +47,12 @@ impl LpSolver {
     }
 }
 
-/// Branch and bound from a feasible `start`. `None` if no solution was found.
-pub fn solve_integer(
-    model: &Model,
-    start: Option<&[f64]>,
-    node_limit: u64,
-    deadline: Deadline,
-) -> Option<IntegerSolution> {
+/// Branch and bound from a feasible `start`.
+pub fn search(model: &Model, start: Option<&[f64]>, node_limit: u64, deadline: Deadline) -> Search {
+    branch(model, start, node_limit, deadline).unwrap_or(Search::FAILED)
+}
+
+fn branch(model: &Model, start: Option<&[f64]>, node_limit: u64, deadline: Deadline) -> Option<Search> {
     let (mut highs, _) = load(model, true)?;
     limit_time(&mut highs, 0.0, deadline)?;
     highs.try_set_option("mip_max_nodes", i32::try_from(node_limit).unwrap_or(i32::MAX)).ok()?;
@@ -64,14 +63,17 @@ pub fn solve_integer(
     }
     let solved = highs.try_solve().ok()?;
     let is_optimal = solved.status() == HighsModelStatus::Optimal;
-    // Without a solution, the values would be zeros.
-    (solved.primal_solution_status() == HighsSolutionStatus::Feasible).then(|| IntegerSolution {
-        values: solved.get_solution().columns().to_vec(),
-        bound: match is_optimal {
-            true => solved.objective_value(),
-            false => solved.double_info_value(c"mip_dual_bound").unwrap_or(f64::NEG_INFINITY),
-        },
-        is_optimal,
+    let bound = match is_optimal {
+        true => solved.objective_value(),
+        false => solved.double_info_value(c"mip_dual_bound").unwrap_or(f64::NEG_INFINITY),
+    };
+    Some(match (solved.status(), solved.primal_solution_status()) {
+        (HighsModelStatus::Infeasible, _) => Search::Infeasible,
+        (_, HighsSolutionStatus::Feasible) => {
+            Search::Found(IntegerSolution { values: solved.get_solution().columns().to_vec(), bound, is_optimal })
+        }
+        // The values would be zeros.
+        _ => Search::Stopped { bound },
     })
 }
 

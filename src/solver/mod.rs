@@ -9,11 +9,21 @@ mod backend;
 mod deadline;
 mod model;
 
-pub use backend::{LpSolver, NAME, solve_integer};
+pub use backend::{LpSolver, NAME, search};
 pub use deadline::Deadline;
-pub use model::{Column, IntegerSolution, LpSolution, Model};
+pub use model::{Column, IntegerSolution, LpSolution, Model, Search};
 
 pub const HAS_HIGHS: bool = cfg!(feature = "highs");
+
+/// Branch and bound from a feasible `start`. `None` if no solution was found.
+pub fn solve_integer(
+    model: &Model,
+    start: Option<&[f64]>,
+    node_limit: u64,
+    deadline: Deadline,
+) -> Option<IntegerSolution> {
+    if let Search::Found(solution) = search(model, start, node_limit, deadline) { Some(solution) } else { None }
+}
 
 #[cfg(test)]
 mod tests {
@@ -49,7 +59,7 @@ mod tests {
         let row = model.add_row(2.0, INFINITY);
         model.add_column(Column::binary(1.0, vec![(row, 1.0)]));
         assert!(LpSolver::default().solve(&model, Deadline::NONE).is_none());
-        assert!(solve_integer(&model, None, 100, Deadline::NONE).is_none());
+        assert!(matches!(search(&model, None, 100, Deadline::NONE), Search::Infeasible));
     }
 
     #[test]

@@ -46,6 +46,15 @@ impl Model {
         }
     }
 
+    /// Adds a column that is at least the distance between two others.
+    pub fn add_distance(&mut self, first: usize, second: usize) -> usize {
+        let distance = self.add_column(Column::continuous(0.0, f64::INFINITY, Vec::new()));
+        for sign in [1.0, -1.0] {
+            self.add_constraint(f64::NEG_INFINITY, [(first, sign), (second, -sign), (distance, -1.0)], 0.0);
+        }
+        distance
+    }
+
     pub fn add_column(&mut self, column: Column) -> usize {
         self.columns.push(column);
         self.columns.len() - 1
@@ -66,4 +75,20 @@ pub struct IntegerSolution {
     /// No solution has a lower objective.
     pub bound: f64,
     pub is_optimal: bool,
+}
+
+/// How a branch and bound ended.
+#[derive(Clone, Debug)]
+pub enum Search {
+    Found(IntegerSolution),
+    /// Proved.
+    Infeasible,
+    /// A limit or a failure came before any solution. None has an objective below the bound.
+    Stopped {
+        bound: f64,
+    },
+}
+
+impl Search {
+    pub(super) const FAILED: Self = Self::Stopped { bound: f64::NEG_INFINITY };
 }

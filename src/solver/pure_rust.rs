@@ -4,7 +4,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus, ZeroConeT};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions, TerminationReason};
 
-use super::{Deadline, IntegerSolution, LpSolution, Model};
+use super::{Deadline, IntegerSolution, LpSolution, Model, Search};
 
 pub const NAME: &str = "clarabel+microlp";
 
@@ -74,13 +74,16 @@ impl LpSolver {
     }
 }
 
-/// Branch and bound from a feasible `start`. `None` if no solution was found.
-pub fn solve_integer(
-    model: &Model,
-    start: Option<&[f64]>,
-    node_limit: u64,
-    deadline: Deadline,
-) -> Option<IntegerSolution> {
+/// Branch and bound from a feasible `start`.
+pub fn search(model: &Model, start: Option<&[f64]>, node_limit: u64, deadline: Deadline) -> Search {
+    match branch(model, start, node_limit, deadline) {
+        Ok(search) => search,
+        Err(microlp::Error::Infeasible) => Search::Infeasible,
+        Err(_) => Search::FAILED,
+    }
+}
+
+fn branch(model: &Model, start: Option<&[f64]>, node_limit: u64, deadline: Deadline) -> Result<Search, microlp::Error> {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
     let (mut variables, mut terms) = (Vec::new(), vec![Vec::new(); model.rows.len()]);
     for column in &model.columns {
@@ -107,18 +110,21 @@ pub fn solve_integer(
     options.time_limit = deadline.remaining();
     options.node_limit = Some(node_limit.min(NODES_PER_CALL));
     options.warm_start = start.map(|values| variables.iter().copied().zip(values.iter().copied()).collect());
-    let mut outcome = problem.solve_with(options).ok()?;
+    let mut outcome = problem.solve_with(options)?;
     while outcome.termination_reason() == TerminationReason::NodeLimit
         && outcome.stats().nodes_solved.max(outcome.stats().lp_iterations / PIVOTS_PER_NODE) < node_limit
     {
         let mut options = outcome.last_resume_options();
         options.time_limit = deadline.remaining();
-        outcome = outcome.resume_with(options).ok()?;
+        outcome = outcome.resume_with(options)?;
     }
-    let (solution, is_optimal) = (outcome.solution()?, outcome.is_optimal());
-    Some(IntegerSolution {
-        values: variables.iter().map(|&variable| solution.var_value(variable)).collect(),
-        bound: if is_optimal { solution.objective() } else { outcome.stats().best_bound.unwrap_or(f64::NEG_INFINITY) },
-        is_optimal,
-    })
+    let (bound, is_optimal) = (outcome.stats().best_bound.unwrap_or(f64::NEG_INFINITY), outcome.is_optimal());
+    Ok(outcome.solution().map_or(Search::Stopped { bound }, |solution| {
+        let values = variables.iter().map(|&variable| solution.var_value(variable)).collect();
+        Search::Found(IntegerSolution {
+            values,
+            bound: if is_optimal { solution.objective() } else { bound },
+            is_optimal,
+        })
+    }))
 }

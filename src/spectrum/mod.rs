@@ -3,7 +3,7 @@
 //! Routing and assignment see only the set of channels at which a route fits, as [`occupancy`] computes it.
 //! A channel of several slots is then the same as a wavelength, named by its first slot.
 
-mod channels;
+pub mod channels;
 mod dependency;
 mod live;
 mod occupancy;
@@ -15,9 +15,10 @@ mod tests;
 
 pub use dependency::Dependencies;
 pub use live::{Assignment, Live};
+pub use occupancy::{LightpathSearch, Occupancy};
 pub use provision::{MAX_DEMANDS, provision};
 
 use crate::network::Route;
 
 /// A route and its channel.
-type Lightpath = (Route, usize);
+pub type Lightpath = (Route, usize);

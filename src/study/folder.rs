@@ -1,5 +1,6 @@
 //! The result folder. Files are staged inside it, and replace the old ones only when all are complete.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
@@ -58,7 +59,11 @@ pub(super) fn write_snapshot(folder: &Path, name: &str, mut text: &mut dyn BufRe
 fn result_files(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder.join(SNAPSHOT_FOLDER)).into_iter().flatten().flatten();
     let snapshots = entries.map(|entry| entry.file_name()).filter(|name| name.to_str().is_some_and(is_snapshot_name));
-    let tables = RunTable::ALL.map(RunTable::file_name).into_iter().chain([RUNS_FILE, SUMMARY_FILE, MANIFEST_FILE]);
+    let tables = BTreeSet::from(RunTable::ALL.map(RunTable::file_name)).into_iter().chain([
+        RUNS_FILE,
+        SUMMARY_FILE,
+        MANIFEST_FILE,
+    ]);
     let present = tables.map(PathBuf::from).filter(|name| folder.join(name).symlink_metadata().is_ok());
     let snapshots = snapshots.map(|name| Path::new(SNAPSHOT_FOLDER).join(name));
     report::files(folder).into_iter().chain(snapshots).chain(present).collect()

@@ -2,17 +2,20 @@
 
 mod assembly;
 mod folder;
+mod layout_run;
 mod manifest;
 mod merge;
 mod outline;
+mod periods;
 mod record;
 mod rows;
-mod run_log;
 mod samples;
 mod shard;
+mod simulation_run;
 mod store;
 mod summary;
 mod tables;
+mod virtual_topology_run;
 mod workers;
 
 use std::num::NonZeroUsize;

@@ -42,6 +42,10 @@ impl<'a> Rows<'a> {
         written.and_then(|()| writer.write_record(None::<&[u8]>)).map_err(|error| Error::output(self.scratch, error))
     }
 
+    pub fn add_cells(&mut self, table: RunTable, cells: &[String]) -> Result<()> {
+        self.add(table, &cells.iter().map(|cell| cell as &dyn Display).collect::<Vec<_>>())
+    }
+
     /// `name` starts at the result folder.
     pub fn add_file(&mut self, name: String, text: &str) -> Result<()> {
         self.files.lengths.push((name, text.len() as u64));

@@ -3,6 +3,7 @@
 use toml::Value;
 
 use crate::formats::cell;
+use crate::network::{LinkId, Network};
 use crate::scenario::Setup;
 
 pub const SUMMARY_FILE: &str = "summary.csv";
@@ -16,11 +17,29 @@ pub enum RunTable {
     Links,
     Requests,
     Timings,
+    LayoutPeriods,
+    Paths,
+    Transitions,
+    TopologyPeriods,
+    Lightpaths,
+    Flows,
 }
 
 impl RunTable {
     /// In the order of declaration.
-    pub const ALL: [Self; 5] = [Self::Defrags, Self::Timeseries, Self::Links, Self::Requests, Self::Timings];
+    pub const ALL: [Self; 11] = [
+        Self::Defrags,
+        Self::Timeseries,
+        Self::Links,
+        Self::Requests,
+        Self::Timings,
+        Self::LayoutPeriods,
+        Self::Paths,
+        Self::Transitions,
+        Self::TopologyPeriods,
+        Self::Lightpaths,
+        Self::Flows,
+    ];
 
     pub fn file_name(self) -> &'static str {
         match self {
@@ -29,11 +48,22 @@ impl RunTable {
             Self::Links => "links.csv",
             Self::Requests => "requests.csv",
             Self::Timings => "timings.csv",
+            Self::LayoutPeriods | Self::TopologyPeriods => "periods.csv",
+            Self::Lightpaths => "lightpaths.csv",
+            Self::Flows => "flows.csv",
+            Self::Paths => "paths.csv",
+            Self::Transitions => "transitions.csv",
         }
     }
 
     pub fn is_written_by(self, setup: &Setup) -> bool {
-        self != Self::Requests || setup.logs_requests
+        match (self, setup) {
+            (Self::Timings, _) | (Self::Defrags | Self::Timeseries | Self::Links, Setup::Simulation(_)) => true,
+            (Self::Requests, Setup::Simulation(simulation)) => simulation.logs_requests,
+            (Self::LayoutPeriods | Self::Paths | Self::Transitions, _) => setup.family() == "layout",
+            (Self::TopologyPeriods | Self::Lightpaths | Self::Flows, _) => setup.family() == "virtual-topology",
+            _ => false,
+        }
     }
 
     /// The columns after `run`, the swept keys and `replication`.
@@ -48,6 +78,18 @@ impl RunTable {
             Self::Links => "link source target capacity utilization",
             Self::Requests => "arrival holding source target bandwidth accepted route channel links warmup",
             Self::Timings => "kind time wall_seconds",
+            Self::LayoutPeriods => {
+                "period status objective lower_bound gap demand hops paths max_delay_us mean_delay_us max_utilization \
+                 hops_added paths_added hops_removed paths_removed transition transition_steps"
+            }
+            Self::TopologyPeriods => {
+                "period status objective lower_bound gap demand wavelength_links max_link_load average_hops \
+                 lightpath_changes routing_changes lightpaths"
+            }
+            Self::Lightpaths => "period source target route channel links",
+            Self::Flows => "period origin source target flow",
+            Self::Paths => "period source target class route flow delay_us links",
+            Self::Transitions => "period step action source target class route flow links from_route from_links",
         };
         names.split(' ')
     }
@@ -57,6 +99,12 @@ impl RunTable {
 pub fn number_cell(number: Option<f64>) -> String {
     // Adding 0 turns -0 into 0.
     number.filter(|number| number.is_finite()).map_or_else(String::new, |number| (number + 0.0).to_string())
+}
+
+/// A route by node names and by link numbers, which tell parallel links apart.
+pub fn route_cells(network: &Network, route: &[LinkId]) -> [String; 2] {
+    let numbers: Vec<String> = route.iter().map(ToString::to_string).collect();
+    [cell::guard(&network.route_text(route)).into_owned(), numbers.join(">")]
 }
 
 /// A swept value as the user wrote it, without quotes around plain text.

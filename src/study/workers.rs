@@ -14,9 +14,9 @@ use super::rows::Rows;
 use super::shard::Deal;
 use super::store::Store;
 use super::tables::RunTable;
-use super::{RunOptions, run_log, samples};
+use super::{RunOptions, layout_run, samples, simulation_run, virtual_topology_run};
 use crate::error::{Error, Result};
-use crate::scenario::Sweep;
+use crate::scenario::{Planner, Setup, Sweep};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Progress {
@@ -106,7 +106,15 @@ impl Workers<'_> {
                 done = share.min(1.0);
             }
         };
-        let outcome = run_log::simulate(&self.sweep.points[point].setup, replication, &mut rows, &mut progress);
+        let outcome = match &self.sweep.points[point].setup {
+            Setup::Simulation(simulation) => simulation_run::run(simulation, replication, &mut rows, &mut progress),
+            Setup::Planning(planning) => match &planning.planner {
+                Planner::VirtualTopology(planner) => {
+                    virtual_topology_run::run(planning, planner, replication, &mut rows)
+                }
+                Planner::Layout(planner) => layout_run::run(planning, planner, replication, &mut rows, &mut progress),
+            },
+        };
         progress(1.0);
         let mut outcome = outcome?;
         outcome.metrics.retain(|_, value| value.is_finite());

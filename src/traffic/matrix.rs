@@ -42,7 +42,7 @@ impl Matrix {
     }
 }
 
-fn connected_pairs(network: &Network) -> impl Iterator<Item = (NodeId, NodeId)> {
+pub fn connected_pairs(network: &Network) -> impl Iterator<Item = (NodeId, NodeId)> {
     let nodes = 0..network.node_count();
     let all = nodes.clone().flat_map(move |source| nodes.clone().map(move |target| (source, target)));
     all.filter(|&(source, target)| source != target && network.connects(source, target))

@@ -1,10 +1,11 @@
-//! Streams of requests: drawn at random, or replayed.
+//! Streams of requests and series of matrices: drawn at random, or read from files.
 
 mod add_drop;
 mod bandwidth;
 mod holding;
 mod matrix;
 mod poisson;
+mod series;
 mod trace;
 
 use std::sync::Arc;
@@ -12,8 +13,9 @@ use std::sync::Arc;
 pub use add_drop::AddDrop;
 pub use bandwidth::Bandwidth;
 pub use holding::Holding;
-pub use matrix::Matrix;
+pub use matrix::{Matrix, connected_pairs};
 pub use poisson::{Poisson, Stream, stream};
+pub use series::{Demand, Generator, Matrices, Series};
 pub use trace::Trace;
 
 use crate::error::Result;

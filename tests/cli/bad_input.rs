@@ -42,7 +42,6 @@ fn faults_in_the_file_name_their_line() {
         ("matrix = 'gravty'", "not a file", "did you mean `gravity`"),
         ("process = 'trace'", "traffic.trace is missing", "add trace"),
         ("load_factor = 0,5", "not valid TOML", "correct the line"),
-        ("[plan]\nobjective = 'hops'", "does not apply to the capacity model", "remove it"),
     ];
     for (text, cause, remedy) in cases {
         let lab = Lab::with_one_link(5, 5.0);
@@ -56,6 +55,7 @@ fn settings_that_do_not_fit_together_are_refused() {
     let lab = Lab::with_one_link(5, 5.0);
     let cases = [
         ("network.wavelengths=40", "does not apply to the capacity model"),
+        ("plan.objective=hops", "does not apply to the capacity model"),
         ("routing.assignment=first-fit", "does not apply to the capacity model"),
         ("run.duration=1 run.requests=1", "exclude each other"),
         ("network.duplex=true", "link 0 (a>b) has none"),

@@ -4,7 +4,7 @@ use super::draft::{Draft, Edge, Node};
 use crate::error::{Place, Result};
 use crate::formats::field::{self, Field, Match};
 use crate::formats::{Unit, names};
-use crate::network::Amount;
+use crate::network::{Amount, MAX_FIBERS};
 
 /// Names and values.
 pub type Attributes = [(String, String)];
@@ -43,6 +43,12 @@ pub fn capacity(value: f64, place: &Place) -> Result<Option<Amount>> {
     (value != 0.0).then(|| Amount::new(value).ok_or_else(invalid)).transpose()
 }
 
+pub fn fibers(count: f64, place: &Place) -> Result<usize> {
+    let invalid =
+        || place.error(format!("`fibers` cannot be `{count}`"), format!("write a whole number up to {MAX_FIBERS}"));
+    (count.fract() == 0.0 && count <= MAX_FIBERS as f64).then_some(count as usize).ok_or_else(invalid)
+}
+
 pub fn node(id: &str, attributes: &Attributes, place: Place, draft: &mut Draft) -> Node {
     // Published collections write "None" or the like where they know no position.
     let coordinate = |field| find(attributes, field)?.0.trim().parse().ok().filter(|degrees: &f64| degrees.is_finite());
@@ -59,6 +65,7 @@ pub fn fill_edge(edge: &mut Edge, attributes: &Attributes, draft: &mut Draft) ->
         find(attributes, field).map(value).transpose()
     };
     let (length, weight) = (read(&field::LENGTH)?, read(&field::WEIGHT).unwrap_or(None));
+    let fiber_count = read(&field::FIBERS)?.map(|(count, _)| fibers(count, &edge.place)).transpose()?;
     let speed = attributes.iter().find(|(name, _)| name == "LinkSpeedRaw");
     let stated = match (read(&field::CAPACITY)?, speed) {
         // The Topology Zoo's speeds are in bit/s, whose sum would overflow.
@@ -66,6 +73,7 @@ pub fn fill_edge(edge: &mut Edge, attributes: &Attributes, draft: &mut Draft) ->
         (stated, _) => stated,
     };
     (edge.length, edge.weight) = (length.map(|(km, _)| km), weight.map(|(weight, _)| weight));
+    edge.fibers = fiber_count;
     if let Some((value, unit)) = stated {
         let first = unit.as_ref().map(|unit| &*draft.capacity_unit.get_or_insert_with(|| unit.clone()));
         let factor = unit.as_ref().zip(first).and_then(|(unit, first)| unit.factor_to(first));

@@ -24,12 +24,13 @@ pub struct Edge {
     pub length: Option<f64>,
     pub weight: Option<f64>,
     pub capacity: Option<Amount>,
+    pub fibers: Option<usize>,
     pub place: Place,
 }
 
 impl Edge {
     pub fn new(ends: [String; 2], directed: Option<bool>, place: Place) -> Self {
-        Self { ends, directed, length: None, weight: None, capacity: None, place }
+        Self { ends, directed, length: None, weight: None, capacity: None, fibers: None, place }
     }
 }
 
@@ -127,9 +128,10 @@ impl Draft {
         let directed = self.default_direction(&edges, options, &mut notes);
         let mut links = Vec::new();
         for (&((source, target), edge), length) in edges.iter().zip(lengths::of(&self, &edges, &mut notes)) {
-            links.push(Link { source, target, length, capacity: edge.capacity });
+            let link = Link { source, target, length, capacity: edge.capacity, fibers: edge.fibers };
+            links.push(link);
             if !edge.directed.unwrap_or(directed) {
-                links.push(Link { source: target, target: source, length, capacity: edge.capacity });
+                links.push(Link { source: target, target: source, ..link });
             }
         }
         if !links.iter().filter_map(|link| link.length).sum::<f64>().is_finite() {

@@ -3,7 +3,7 @@
 use super::draft::{Draft, Edge};
 use super::{Format, Listing, attributes, node_link};
 use crate::error::{Place, Result};
-use crate::formats::field::{CAPACITY, DIRECTED, LENGTH, SOURCE, TARGET, WEIGHT};
+use crate::formats::field::{CAPACITY, DIRECTED, FIBERS, LENGTH, SOURCE, TARGET, WEIGHT};
 use crate::formats::limits;
 use crate::formats::table::{Grid, Table};
 
@@ -12,12 +12,23 @@ pub fn from_table(text: &str, file: &Place) -> Result<Draft> {
     let [from, to] = table.required([&SOURCE, &TARGET])?;
     let (length, capacity) = (table.optional(&LENGTH)?, table.optional(&CAPACITY)?);
     let (weight, directed) = (table.optional(&WEIGHT)?.filter(|_| length.is_none()), table.optional(&DIRECTED)?);
+    let fibers = table.optional(&FIBERS)?;
     let mut draft = Draft::new(Format::EdgeList, file);
     draft.capacity_unit = capacity.as_ref().and_then(|column| column.unit());
-    let known = [Some(&from), Some(&to), length.as_ref(), weight.as_ref(), capacity.as_ref(), directed.as_ref()];
+    let known = [
+        Some(&from),
+        Some(&to),
+        length.as_ref(),
+        weight.as_ref(),
+        capacity.as_ref(),
+        fibers.as_ref(),
+        directed.as_ref(),
+    ];
     let ignored = table.other_columns(&known).join("`, `");
     if !ignored.is_empty() {
-        let text = format!("ignoring `{ignored}`; the known columns are source, target, length_km, capacity, directed");
+        let text = format!(
+            "ignoring `{ignored}`; the known columns are source, target, length_km, capacity, fibers, directed"
+        );
         draft.notes.warn(file, text);
     }
 
@@ -37,6 +48,10 @@ pub fn from_table(text: &str, file: &Place) -> Result<Draft> {
             length: table.filled(&length).map(|column| table.non_negative(column)).transpose()?,
             weight: table.filled(&weight).map(|column| table.non_negative(column)).transpose()?,
             capacity: table.filled(&capacity).map(|column| table.amount(column)).transpose()?,
+            fibers: table
+                .filled(&fibers)
+                .map(|column| attributes::fibers(table.non_negative(column)?, &place))
+                .transpose()?,
             ..Edge::new([source, target], table.filled(&directed).map(flag).transpose()?, place.clone())
         })?;
     }

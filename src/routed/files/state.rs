@@ -135,7 +135,7 @@ fn fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
         if let Some(length) = entry.length_km.filter(|&length| length < 0.0) {
             return Err(place.error(format!("the length of {owner} cannot be {length}"), "write a number of 0 or more"));
         }
-        links.push(Link { source, target, length: entry.length_km, capacity: None });
+        links.push(Link { source, target, length: entry.length_km, ..Link::default() });
         match (wavelengths, entry.capacity, entry.fibers.or(file.fibers)) {
             // A link that is out of service has no capacity.
             (None, Some(0.0), None) => capacities.push(Amount::ZERO),

@@ -5,20 +5,20 @@ use std::fmt::Display;
 use super::folder::snapshot_names;
 use super::record::Outcome;
 use super::rows::Rows;
-use super::tables::{RunTable, number_cell};
+use super::tables::{RunTable, number_cell, route_cells};
 use crate::engine::{DefragRecord, Log, Metric, RequestRecord, Sample};
 use crate::error::Result;
 use crate::formats::cell::guard;
 use crate::plan::Migration;
 use crate::routed::batches;
 use crate::routed::files::{plan_text, state_text};
-use crate::scenario::Setup;
+use crate::scenario::Simulation;
 
 /// How many values show whether the warm-up was long enough.
 const TREND_LENGTH: f64 = 100.0;
 
 struct RunLog<'a, 'r> {
-    setup: &'a Setup,
+    setup: &'a Simulation,
     rows: &'a mut Rows<'r>,
     defrags: usize,
     /// The samples that make one value of the trend, and the sum and count of those so far.
@@ -29,8 +29,8 @@ struct RunLog<'a, 'r> {
 }
 
 /// `progress` takes the share of the run that is done.
-pub(super) fn simulate(
-    setup: &Setup,
+pub(super) fn run(
+    setup: &Simulation,
     replication: u64,
     rows: &mut Rows<'_>,
     progress: &mut dyn FnMut(f64),
@@ -72,12 +72,8 @@ impl Log for RunLog<'_, '_> {
         }
         let (network, links) = (&setup.fabric.network, path.unwrap_or_default().0);
         let [source, target] = [request.ends.0, request.ends.1].map(|node| guard(network.name(node)));
-        let link_numbers = links.iter().map(ToString::to_string).collect::<Vec<_>>().join(">");
-        let (accepted, nodes, channel) = (
-            path.is_some(),
-            network.route_text(links),
-            number_cell(setup.fabric.wavelengths.and(path).map(|path| path.1 as f64)),
-        );
+        let ([nodes, link_numbers], accepted) = (route_cells(network, links), path.is_some());
+        let channel = number_cell(setup.fabric.wavelengths.and(path).map(|path| path.1 as f64));
         self.rows.add(
             RunTable::Requests,
             &[
@@ -87,7 +83,7 @@ impl Log for RunLog<'_, '_> {
                 &target,
                 &request.bandwidth,
                 &accepted,
-                &guard(&nodes),
+                &nodes,
                 &channel,
                 &link_numbers,
                 &in_warmup,

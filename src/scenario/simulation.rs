@@ -1,0 +1,160 @@
+//! Everything that the runs of one sweep point need, in a model where connections come and go.
+
+use std::sync::Arc;
+
+use super::inputs::Inputs;
+use super::settings::Settings;
+use super::setup::Cost;
+use super::target::{Target, TargetLoad};
+use super::{defrag, network, schedule, traffic};
+use crate::engine::{self, Defrag, End, Log, Measurement, Metric, Schedule, Unlogged};
+use crate::error::Result;
+use crate::plan::Effort;
+use crate::routed::{Fabric, Routing};
+use crate::spectrum::Assignment;
+use crate::stats::MetricRange;
+use crate::traffic::{Poisson, Traffic, stream};
+use crate::{capacity, spectrum};
+
+/// Fixed, so that every optimizer starts from the same network.
+const INITIAL_PROVISIONING: Effort = Effort { level: 2, time_limit: None };
+
+pub struct Simulation {
+    pub fabric: Arc<Fabric>,
+    pub logs_requests: bool,
+    pub logs_snapshots: bool,
+    seed: u64,
+    traffic: Traffic,
+    routing: Routing,
+    /// `None` in the capacity model.
+    assignment: Option<Assignment>,
+    schedule: Schedule,
+    defrag: Option<Defrag>,
+    target: Option<Target>,
+}
+
+impl Simulation {
+    pub(super) fn build(model: &str, settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Self> {
+        let topology = network::topology(settings, inputs)?;
+        let (fabric, assignment) = match model {
+            "wavelength" => {
+                let duplex = settings.flag("network.duplex", false);
+                (network::optical_fabric(settings, inputs, &topology, duplex)?, Some(network::assignment(settings)))
+            }
+            _ => (network::fabric(settings, inputs, &topology)?, None),
+        };
+        let traffic = traffic::traffic(settings, inputs, &topology, &fabric)?;
+        let schedule = schedule::schedule(settings, &traffic, &mut inputs.notes.warnings)?;
+        Ok(Self {
+            logs_requests: settings.flag("output.requests", false),
+            logs_snapshots: settings.flag("output.snapshots", false),
+            seed: settings.whole("seed", 1),
+            routing: network::routing(settings, inputs, &topology, &traffic)?,
+            defrag: defrag::defrag(settings, &fabric, &traffic, &schedule)?,
+            target: Target::read(settings, &traffic)?,
+            fabric,
+            assignment,
+            traffic,
+            schedule,
+        })
+    }
+
+    pub fn is_deterministic(&self) -> bool {
+        matches!(self.traffic, Traffic::Trace(_)) && self.assignment != Some(Assignment::Random)
+    }
+
+    pub fn should_be_stationary(&self) -> bool {
+        matches!(self.traffic, Traffic::Poisson(_))
+    }
+
+    pub(super) fn has_target(&self) -> bool {
+        self.target.is_some()
+    }
+
+    pub(super) fn doubt_about_replications(&self, count: u64) -> Option<&'static str> {
+        if count > 1 && self.is_deterministic() {
+            return Some("the replications of a trace are all alike, so their intervals come from batch means");
+        }
+        (count == 1 && !matches!(self.traffic, Traffic::Trace(_)) && self.schedule.is_short_for_batches())
+            .then_some("the run is short for batch means, so its intervals may be too narrow; use several replications")
+    }
+
+    pub fn metrics(&self) -> Vec<MetricRange> {
+        let of_target = [TargetLoad::LOAD_FACTOR, TargetLoad::ERLANGS].into_iter().filter(|_| self.has_target());
+        let always = Metric::ALL.map(|metric| MetricRange::new(metric.name(), metric.range()));
+        always.into_iter().chain(of_target.map(MetricRange::non_negative)).collect()
+    }
+
+    pub(super) fn main_metric(&self) -> &'static str {
+        if self.has_target() { TargetLoad::LOAD_FACTOR } else { Metric::Blocking.name() }
+    }
+
+    pub fn cost(&self) -> Cost {
+        let name = self.defrag.as_ref().map_or("none", |defrag| &defrag.name);
+        let rate = if let Traffic::Poisson(poisson) = &self.traffic { poisson.rate } else { 1.0 };
+        let kind = ["none", "greedy", "auto"].iter().position(|&known| known == name).unwrap_or(3);
+        (kind as u8, name.to_owned(), (rate * (self.schedule.warmup + self.schedule.span)) as u64)
+    }
+
+    /// `None` unless the scenario has a target.
+    pub fn find_target_load(&self, replication: u64, progress: &mut dyn FnMut(f64)) -> Result<Option<TargetLoad>> {
+        let simulate = |load_factor| Ok(self.simulate(replication, Some(load_factor), &mut Unlogged)?.0);
+        self.target.map(|target| target.search(simulate, progress)).transpose()
+    }
+
+    /// By how much a load factor of the target's search multiplies the arrival rate.
+    fn speed_up(&self, load_factor: Option<f64>) -> Option<f64> {
+        Some(load_factor? / self.target?.load_factor)
+    }
+
+    pub fn schedule_at(&self, load_factor: Option<f64>) -> Schedule {
+        match (self.schedule.end, self.speed_up(load_factor)) {
+            (End::Requests(_), Some(factor)) => Schedule { span: self.schedule.span / factor, ..self.schedule },
+            _ => self.schedule,
+        }
+    }
+
+    /// Runs one replication, at the scenario's load or another. Returns the measurement and each link's utilization.
+    pub fn simulate(
+        &self,
+        replication: u64,
+        load_factor: Option<f64>,
+        log: &mut impl Log,
+    ) -> Result<(Measurement, Vec<Option<f64>>)> {
+        let scaled = match (&self.traffic, self.speed_up(load_factor)) {
+            (Traffic::Poisson(own), Some(factor)) => {
+                Some(Traffic::Poisson(Poisson { rate: own.rate * factor, ..own.clone() }))
+            }
+            _ => None,
+        };
+        let (traffic, schedule) = (scaled.as_ref().unwrap_or(&self.traffic), self.schedule_at(load_factor));
+        let (requests, defrag) = (traffic.requests(self.seed, replication)?, self.defrag.as_ref());
+        let results = match self.assignment {
+            None => {
+                engine::simulate(capacity::Live::new(&self.fabric, &self.routing), requests, &schedule, defrag, log)
+            }
+            Some(assignment) => {
+                engine::simulate(self.lit_network(assignment, replication), requests, &schedule, defrag, log)
+            }
+        };
+        if let Traffic::Trace(trace) = traffic {
+            trace.require_unchanged()?;
+        }
+        results
+    }
+
+    fn lit_network(&self, assignment: Assignment, replication: u64) -> spectrum::Live<'_> {
+        let mut live =
+            spectrum::Live::new(&self.fabric, &self.routing, assignment, stream(self.seed, replication, "assignment"));
+        if let Traffic::AddDrop(process) = &self.traffic {
+            let demands = process.initial_demands(self.seed, replication);
+            live.preload(&spectrum::provision(&self.fabric, &demands, INITIAL_PROVISIONING).state);
+        }
+        live
+    }
+
+    /// Under `add-drop`, the lightpaths asked for at the start.
+    pub fn initial_demands(&self) -> Option<usize> {
+        if let Traffic::AddDrop(process) = &self.traffic { Some(process.demands) } else { None }
+    }
+}

@@ -1,0 +1,145 @@
+//! `adaptive`: the watermark method of Gençata and Mukherjee, on matrices interpolated between the periods.
+
+use std::collections::BTreeMap;
+
+use super::greedy::Groomed;
+use super::lit::{self, Lit, Pair};
+use super::{Design, Problem};
+use crate::spectrum::LightpathSearch;
+use crate::traffic::Demand;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Adaptive {
+    /// Watermarks, as shares of a lightpath.
+    pub high: f64,
+    pub low: f64,
+    /// From one period to the next. Each changes at most one lightpath.
+    pub steps: u64,
+}
+
+/// Traffic between two matrices, on the ways of fewest virtual links.
+struct Traffic {
+    /// Each demand at both ends, in lightpaths, with its virtual links.
+    demands: Vec<(Pair, [f64; 2], Vec<Pair>)>,
+    loads: Vec<[f64; 2]>,
+}
+
+impl Traffic {
+    fn route(&mut self, lit: &Lit<'_>) {
+        let trees: Vec<_> =
+            (0..lit.nodes).map(|source| lit::tree(lit.nodes, source, None, |hop| lit.count(hop) > 0)).collect();
+        self.loads = vec![[0.0; 2]; lit.nodes * lit.nodes];
+        for ((source, target), amounts, hops) in &mut self.demands {
+            *hops = lit::branch(&trees[*source], *target);
+            for &hop in hops.iter() {
+                let load = &mut self.loads[lit.index(hop)];
+                *load = [load[0] + amounts[0], load[1] + amounts[1]];
+            }
+        }
+    }
+}
+
+impl Adaptive {
+    pub fn usual(nodes: usize) -> Self {
+        Self { high: 0.9, low: 0.3, steps: (4 * nodes * (nodes - 1)) as u64 }
+    }
+
+    /// The first virtual topology is that of `greedy`.
+    pub(super) fn plan(&self, problem: Problem<'_>) -> Vec<Option<Design>> {
+        let capacity = problem.planner.lightpath_capacity;
+        let mut last: Option<(Lit<'_>, &[Demand])> = None;
+        let mut designs = Vec::new();
+        for &demands in problem.periods {
+            let mut groomed = Groomed::on(Lit::dark(problem.planner), capacity);
+            let is_routed = match &last {
+                None => groomed.reconfigure(demands),
+                Some((lit, old)) => {
+                    groomed.lit = self.follow(lit.clone(), [old, demands], capacity);
+                    groomed.fill(demands)
+                }
+            };
+            designs.push(is_routed.then(|| groomed.design()));
+            last = is_routed.then_some((groomed.lit, demands)).or(last);
+        }
+        designs
+    }
+
+    fn follow<'a>(&self, mut lit: Lit<'a>, matrices: [&[Demand]; 2], capacity: f64) -> Lit<'a> {
+        let mut amounts: BTreeMap<Pair, [f64; 2]> = BTreeMap::new();
+        for (side, matrix) in matrices.into_iter().enumerate() {
+            matrix.iter().for_each(|demand| amounts.entry(demand.ends).or_default()[side] = demand.volume / capacity);
+        }
+        let mut traffic = Traffic {
+            demands: amounts.into_iter().map(|(pair, own)| (pair, own, Vec::new())).collect(),
+            loads: Vec::new(),
+        };
+        traffic.route(&lit);
+        let (pairs, search) = (lit.pairs().collect::<Vec<_>>(), &mut LightpathSearch::default());
+        // Until a lightpath is removed.
+        let mut is_blocked = vec![false; lit.nodes * lit.nodes];
+        for step in 1..=self.steps {
+            let share = step as f64 / self.steps as f64;
+            let now = |[old, new]: [f64; 2]| old + share * (new - old);
+            let mut wishes = self.wishes(&lit, &traffic, &pairs, now).into_iter();
+            let added = wishes.find(|&pair| {
+                let blocked = &mut is_blocked[lit.index(pair)];
+                *blocked = *blocked || !lit.light(pair, search);
+                !*blocked
+            });
+            let changes_routes = match added {
+                Some(pair) => lit.count(pair) == 1,
+                None => self.idlest(&lit, &traffic, &pairs, now).is_some_and(|pair| {
+                    lit.keep(pair, lit.count(pair) - 1);
+                    is_blocked.fill(false);
+                    lit.count(pair) == 0
+                }),
+            };
+            if changes_routes {
+                traffic.route(&lit);
+            }
+        }
+        lit
+    }
+
+    /// Where to add a lightpath, best first: for traffic without a way; else, above the high watermark, for the
+    /// multi-hop traffic on the fullest virtual link, or beside that link.
+    fn wishes(&self, lit: &Lit<'_>, traffic: &Traffic, pairs: &[Pair], now: impl Fn([f64; 2]) -> f64) -> Vec<Pair> {
+        let largest_first = |wanted: &dyn Fn(&[Pair]) -> bool| {
+            let mut demands: Vec<_> =
+                traffic.demands.iter().filter(|(_, own, hops)| wanted(hops) && now(*own) > 0.0).collect();
+            demands.sort_by(|a, b| now(b.1).total_cmp(&now(a.1)));
+            demands.into_iter().map(|(pair, ..)| *pair).collect::<Vec<_>>()
+        };
+        let mut wishes = largest_first(&|hops| hops.is_empty());
+        let loads = pairs
+            .iter()
+            .filter(|&&pair| lit.count(pair) > 0)
+            .map(|&pair| (now(traffic.loads[lit.index(pair)]) / lit.count(pair) as f64, pair));
+        if let Some((_, fullest)) = loads.filter(|&(load, _)| load > self.high).max_by(|a, b| a.0.total_cmp(&b.0)) {
+            wishes.extend(largest_first(&|hops| hops.len() > 1 && hops.contains(&fullest)));
+            wishes.push(fullest);
+        }
+        wishes
+    }
+
+    /// The emptiest virtual link below the low watermark whose traffic can do with a lightpath less.
+    fn idlest(&self, lit: &Lit<'_>, traffic: &Traffic, pairs: &[Pair], now: impl Fn([f64; 2]) -> f64) -> Option<Pair> {
+        let load = |pair: Pair| now(traffic.loads[lit.index(pair)]);
+        let shares =
+            pairs.iter().filter(|&&pair| lit.count(pair) > 0).map(|&pair| (load(pair) / lit.count(pair) as f64, pair));
+        let mut idle: Vec<(f64, Pair)> = shares.filter(|&(share, _)| share < self.low).collect();
+        idle.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // Otherwise the next step would only put it back.
+        let takes_it = |hop: Pair, extra: f64, count: usize| load(hop) + extra <= self.high * count as f64;
+        idle.into_iter().map(|(_, pair)| pair).take(lit.nodes).find(|&pair| match lit.count(pair) {
+            1 if load(pair) > 0.0 => {
+                let detour = lit::branch(
+                    &lit::tree(lit.nodes, pair.0, Some(pair.1), |hop| hop != pair && lit.count(hop) > 0),
+                    pair.1,
+                );
+                !detour.is_empty() && detour.into_iter().all(|hop| takes_it(hop, load(pair), lit.count(hop)))
+            }
+            count => takes_it(pair, 0.0, count - 1),
+        })
+    }
+}

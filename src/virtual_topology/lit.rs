@@ -1,0 +1,101 @@
+//! The lightpaths that are lit, by virtual link.
+
+use std::collections::VecDeque;
+
+use super::{DUST, Planner};
+use crate::network::{Metric, NodeId};
+use crate::spectrum::{Lightpath, LightpathSearch, Occupancy, channels};
+
+pub type Pair = (NodeId, NodeId);
+
+/// The lightpaths that a load needs, given in lightpaths.
+pub fn needed(load: f64) -> usize {
+    if load > 0.0 { ((load - DUST).ceil() as usize).max(1) } else { 0 }
+}
+
+#[derive(Clone)]
+pub struct Lit<'a> {
+    pub nodes: usize,
+    pub occupancy: Occupancy<'a>,
+    by_pair: Vec<Vec<Lightpath>>,
+}
+
+impl<'a> Lit<'a> {
+    pub fn dark(planner: &'a Planner) -> Self {
+        let nodes = planner.network().node_count();
+        Self { nodes, occupancy: Occupancy::empty(&planner.fabric), by_pair: vec![Vec::new(); nodes * nodes] }
+    }
+
+    pub fn index(&self, (from, to): Pair) -> usize {
+        from * self.nodes + to
+    }
+
+    pub fn pairs(&self) -> impl Iterator<Item = Pair> + use<> {
+        let nodes = self.nodes;
+        (0..nodes * nodes).map(move |index| (index / nodes, index % nodes)).filter(|(from, to)| from != to)
+    }
+
+    pub fn count(&self, pair: Pair) -> usize {
+        self.by_pair[self.index(pair)].len()
+    }
+
+    /// The shortest lightpath that is free, on its first wavelength.
+    pub fn find(&self, pair: Pair, search: &mut LightpathSearch) -> Option<Lightpath> {
+        let found =
+            search.shortest(&self.occupancy, pair, (Metric::Hops, usize::MAX), |free| channels::members(free).next());
+        found.map(|(route, channel)| (route.to_vec(), channel))
+    }
+
+    pub fn add(&mut self, (route, channel): Lightpath) {
+        let links = self.occupancy.fabric.network.links();
+        let index = self.index((links[route[0]].source, links[route[route.len() - 1]].target));
+        self.occupancy.take(&route, channel);
+        self.by_pair[index].push((route, channel));
+    }
+
+    /// False if no lightpath is free.
+    pub fn light(&mut self, pair: Pair, search: &mut LightpathSearch) -> bool {
+        self.find(pair, search).map(|lightpath| self.add(lightpath)).is_some()
+    }
+
+    /// Removes the newest lightpaths of a pair until `count` are left.
+    pub fn keep(&mut self, pair: Pair, count: usize) {
+        let index = self.index(pair);
+        let own = &mut self.by_pair[index];
+        own.drain(count.min(own.len())..).for_each(|(route, channel)| self.occupancy.give_back(&route, channel));
+    }
+
+    pub fn lightpaths(&self) -> Vec<Lightpath> {
+        self.by_pair.concat()
+    }
+}
+
+/// The node before each other on a way of the fewest `usable` virtual links, searched until it reaches `goal`.
+pub fn tree(
+    nodes: usize,
+    source: NodeId,
+    goal: Option<NodeId>,
+    mut usable: impl FnMut(Pair) -> bool,
+) -> Vec<Option<NodeId>> {
+    let (mut before, mut queue) = (vec![None; nodes], VecDeque::from([source]));
+    while let Some(node) = queue.pop_front() {
+        for next in goal.into_iter().chain((0..nodes).filter(|&next| Some(next) != goal)) {
+            if next != source && before[next].is_none() && usable((node, next)) {
+                before[next] = Some(node);
+                if Some(next) == goal {
+                    return before;
+                }
+                queue.push_back(next);
+            }
+        }
+    }
+    before
+}
+
+/// The virtual links from the root of a tree to `node`; none if it is not reached.
+pub fn branch(before: &[Option<NodeId>], node: NodeId) -> Vec<Pair> {
+    let last = before[node].map(|from| (from, node));
+    let mut hops: Vec<Pair> = std::iter::successors(last, |&(node, _)| Some((before[node]?, node))).collect();
+    hops.reverse();
+    hops
+}

@@ -1,0 +1,152 @@
+use proptest::prelude::*;
+use rand::RngExt;
+
+use super::*;
+use crate::network::testing::{directed, seeded};
+use crate::traffic::stream;
+
+const EXACT: [Method; 2] =
+    [Method::Exact(Exact { cuts: true, from_auto: false }), Method::Exact(Exact { cuts: false, from_auto: false })];
+
+/// Lightpaths carry 2.
+fn planner(network: Network, wavelengths: usize, fibers: &[usize], objective: Metric) -> Planner {
+    Planner {
+        fabric: Arc::new(Fabric::optical(Arc::new(network), wavelengths, fibers, false).unwrap()),
+        lightpath_capacity: 2.0,
+        objective,
+        limits: [f64::INFINITY; 5],
+        method: Method::Auto,
+        effort: Effort { level: 5, time_limit: None },
+    }
+}
+
+fn demands(all: &[(NodeId, NodeId, f64)]) -> Vec<Demand> {
+    all.iter()
+        .filter(|own| own.2 > 0.0)
+        .map(|&(source, target, volume)| Demand { ends: (source, target), class: 0, volume })
+        .collect()
+}
+
+fn total(periods: &[Period], metric: Metric) -> Option<f64> {
+    periods.iter().map(|period| Some(period.solution.as_ref()?.1[metric as usize].unwrap_or(0.0))).sum()
+}
+
+#[test]
+fn wavelength_continuity_costs_a_hop_on_a_ring() {
+    // Three two-link lightpaths on a ring of three meet pairwise, so two wavelengths suffice only with conversion.
+    let mut planner = planner(directed(3, &[(0, 1), (1, 2), (2, 0)]), 2, &[1; 3], Metric::AverageHops);
+    for method in EXACT.into_iter().chain([Method::Auto, Method::Greedy]) {
+        planner.method = method;
+        let periods = planner.plan(&[demands(&[(0, 2, 2.0), (1, 0, 2.0), (2, 1, 2.0)])]).unwrap();
+        assert!((total(&periods, Metric::AverageHops).unwrap() - 4.0 / 3.0).abs() < 1e-9, "{method:?}");
+        assert_eq!(periods[0].status == Status::Optimal, matches!(method, Method::Exact(_)));
+    }
+}
+
+#[test]
+fn the_checker_finds_each_fault() {
+    let planner = planner(directed(3, &[(0, 1), (1, 2)]), 2, &[2, 1], Metric::AverageHops);
+    let fault = |lightpaths: &[(&[usize], usize)], flows: &[((usize, usize, usize), f64)]| {
+        let lightpaths = lightpaths.iter().map(|&(route, channel)| (route.to_vec(), channel)).collect();
+        let design = Design { lightpaths, flows: flows.iter().copied().collect() };
+        checker::verify(&planner, &demands(&[(0, 2, 3.0)]), &design).err().unwrap_or_default()
+    };
+    let flows = [((0, 0, 2), 2.0), ((0, 0, 1), 1.0), ((0, 1, 2), 1.0)];
+    assert_eq!(fault(&[(&[0, 1], 0), (&[0], 0), (&[1], 1)], &flows), "");
+    assert!(fault(&[(&[0, 1], 0), (&[0], 0), (&[1], 0)], &flows).contains("too few fibres"));
+    assert!(fault(&[(&[0, 1], 0), (&[0], 0), (&[1], 2)], &flows).contains("no such wavelength"));
+    assert!(fault(&[(&[1, 0], 0)], &flows).contains("broken"));
+    assert!(fault(&[(&[0, 1], 0), (&[0], 0), (&[1], 1)], &flows[..2]).contains("not conserved"));
+    assert!(fault(&[(&[0, 1], 0)], &[((0, 0, 2), 3.0)]).contains("cannot carry"));
+}
+
+#[test]
+fn adaptive_changes_one_lightpath_a_step() {
+    let mut planner = planner(directed(2, &[(0, 1)]), 20, &[1], Metric::WavelengthLinks);
+    let series = [2.0, 10.0, 1.0].map(|volume| demands(&[(0, 1, volume)]));
+    let mut counts = |steps| {
+        planner.method = Method::Adaptive(Adaptive { high: 0.7, low: 0.2, steps });
+        let count = |period: &Period| period.solution.as_ref().map(|(design, _)| design.lightpaths.len());
+        planner.plan(&series).unwrap().iter().map(count).collect::<Vec<_>>()
+    };
+    // 5 / 8 is the first share below 0.7, and 0.5 / 2 the first above 0.2.
+    assert_eq!(counts(100), [Some(1), Some(8), Some(2)]);
+    assert_eq!(counts(3), [Some(1), None, Some(2)]);
+}
+
+/// Every design on the line 0 > 1 > 2 with two wavelengths and one fibre, with its flow from 0 to 2 in halves.
+fn every_design([near, far, next]: [f64; 3]) -> Vec<Design> {
+    // What one wavelength can hold: a lightpath on either link or both, or one across both.
+    let uses: [&[&[usize]]; 5] = [&[], &[&[0]], &[&[1]], &[&[0], &[1]], &[&[0, 1]]];
+    let mut designs = Vec::new();
+    for code in 0..25 {
+        let lightpaths: Vec<Lightpath> = [(code % 5, 0), (code / 5, 1)]
+            .iter()
+            .flat_map(|&(own, channel)| uses[own].iter().map(move |route| (route.to_vec(), channel)))
+            .collect();
+        for direct in (0..=(2.0 * far) as usize).map(|halves| halves as f64 / 2.0) {
+            let flows =
+                [((0, 0, 2), direct), ((0, 0, 1), near + far - direct), ((0, 1, 2), far - direct), ((1, 1, 2), next)];
+            designs.push(Design {
+                lightpaths: lightpaths.clone(),
+                flows: flows.into_iter().filter(|own| own.1 > 0.0).collect(),
+            });
+        }
+    }
+    designs
+}
+
+proptest! {
+    #![proptest_config(seeded(50))]
+    #[test]
+    fn exact_agrees_with_brute_force_and_no_bound_exceeds_it(seed: u64, objective in 0..5usize, limited in 0..10usize) {
+        let (objective, mut rng) = (Metric::ALL[objective], stream(seed, 0, "test"));
+        let mut planner = planner(directed(3, &[(0, 1), (1, 2)]), 2, &[1, 1], objective);
+        if let Some(limit) = planner.limits.get_mut(limited).filter(|_| limited != Metric::AverageHops as usize) {
+            *limit = f64::from(rng.random_range(1..4));
+        }
+        let volumes = [(); 2].map(|()| [0, 1, 0].map(|least| f64::from(rng.random_range(least..3))));
+        let series = volumes.map(|[near, far, next]| demands(&[(0, 1, near), (0, 2, far), (1, 2, next)]));
+        let problem = Problem { planner: &planner, periods: &[&series[0], &series[1]] };
+        let valid = |period: usize| every_design(volumes[period]).into_iter().filter(|own| checker::verify(&planner, &series[period], own).is_ok()).collect::<Vec<_>>();
+        let (firsts, seconds) = (valid(0), valid(1));
+        let ranks = firsts.iter().flat_map(|first| seconds.iter().map(move |second| vec![Some(first.clone()), Some(second.clone())])).filter_map(|plan| {
+            let checked: Vec<_> = checker::check(problem, plan).unwrap().into_iter().collect::<Option<_>>()?;
+            Some([objective, Metric::WavelengthLinks].map(|metric| checked.iter().filter_map(|(_, own)| own[metric as usize]).sum::<f64>()))
+        });
+        let best = ranks.reduce(|best, other| if other < best { other } else { best });
+
+        for method in EXACT.into_iter().chain([Method::Auto, Method::Greedy, Method::Adaptive(Adaptive::usual(3))]) {
+            planner.method = method;
+            let periods = planner.plan(&series).unwrap();
+            let Some([best, resources]) = best else {
+                prop_assert_eq!(total(&periods, objective), None);
+                continue;
+            };
+            prop_assert!(periods.iter().all(|period| period.status != Status::Infeasible), "{:?}", method);
+            prop_assert!(periods.iter().filter_map(|period| period.lower_bound).sum::<f64>() <= best + 1e-5, "{:?}", method);
+            if let Method::Exact(_) = method {
+                prop_assert!(total(&periods, objective).is_some_and(|found| (found - best).abs() < 1e-5), "{:?}", method);
+                prop_assert!(periods.iter().all(|period| period.status == Status::Optimal));
+                prop_assert!(!objective.is_change() || total(&periods, Metric::WavelengthLinks) == Some(resources));
+            }
+        }
+    }
+
+    #[test]
+    fn auto_is_valid_and_never_behind_the_heuristics(seed: u64, objective in 0..5usize, wavelengths in 1..5usize) {
+        let (network, mut rng) = (crate::network::testing::random_network(seed, 5, 2), stream(seed, 0, "test"));
+        let fibers: Vec<usize> = network.links().iter().map(|_| rng.random_range(0..4)).collect();
+        let mut planner = planner(network, wavelengths, &fibers, Metric::ALL[objective]);
+        planner.effort.level = 1;
+        let mut draw = |pair: usize| (pair / 5, pair % 5, if pair.is_multiple_of(6) { 0.0 } else { rng.random_range(-1.5..2.5) });
+        let series = [(); 3].map(|()| demands(&(0..25).map(&mut draw).collect::<Vec<_>>()));
+        let own = planner.plan(&series).unwrap();
+        prop_assert!(own.iter().all(|period| period.status != Status::NotFound));
+        for method in [Method::Greedy, Method::Adaptive(Adaptive::usual(5))] {
+            planner.method = method;
+            let Some(other) = total(&planner.plan(&series).unwrap(), planner.objective) else { continue };
+            prop_assert!(total(&own, planner.objective).is_some_and(|own| own <= other + 1e-4));
+        }
+    }
+}

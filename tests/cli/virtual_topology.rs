@@ -1,0 +1,120 @@
+//! The virtual-topology model.
+
+use std::collections::HashMap;
+
+use crate::support::{Lab, Row, assert_near, column};
+
+fn sum(periods: &[Row], name: &str) -> f64 {
+    periods.iter().map(|period| period.text(name).parse().unwrap_or(0.0)).sum()
+}
+
+/// The line a - b - c with lightpaths of 40, and one matrix for each period.
+fn line(periods: &[&str]) -> Lab {
+    let lab = Lab::new();
+    lab.write(
+        "s.toml",
+        "model = 'virtual-topology'\nnetwork = { topology = 'net.csv', wavelengths = 2 }\ndemands.files = 'day'",
+    );
+    lab.write("net.csv", "source,target,fibers,directed\na,b,2,true\nb,a,1,true\nb,c,2,false\n");
+    for (period, rows) in periods.iter().enumerate() {
+        lab.write(&format!("day/{period}.csv"), format!("source,target,demand\n{rows}"));
+    }
+    lab
+}
+
+fn on_network(network: &str, wavelengths: u32) -> Lab {
+    let lab = Lab::new();
+    let network = format!("network = {{ topology = '{network}', wavelengths = {wavelengths}, fibers = 4 }}");
+    lab.write(
+        "s.toml",
+        format!("model = 'virtual-topology'\n{network}\ndemands.generator = 'uniform'\nplan.effort = 2"),
+    );
+    lab
+}
+
+#[test]
+fn each_objective_has_its_optimum_by_hand() {
+    let lab = line(&["a,b,20\na,c,20\nb,c,20", "a,b,50\na,c,10\nb,c,20"]);
+    // Grooming needs 2 and 3 wavelength-links, and direct lightpaths 4 and 5. The demands of `a` rise by 30 and fall by 10.
+    let cases = [
+        ("wavelength-links", 5.0, 5.0),
+        ("max-link-load", 3.0, 5.0),
+        ("average-hops", 2.0, 9.0),
+        ("lightpath-changes", 0.0, 6.0),
+        ("routing-changes", 30.0, 5.0),
+    ];
+    for (objective, best, resources) in cases {
+        for optimizer in ["exact plan.start=none", "exact", "auto"] {
+            let periods = lab.run(&format!("plan.objective={objective} plan.optimizer={optimizer}"), "periods");
+            assert!((sum(&periods, "objective") - best).abs() < 1e-6, "{objective} by {optimizer}");
+            assert_eq!(column(&periods, "status"), ["optimal"; 2]);
+            assert!(optimizer != "exact" || sum(&periods, "wavelength_links") == resources, "{objective}");
+        }
+    }
+}
+
+#[test]
+fn fibres_count_by_direction_and_the_series_goes_on() {
+    let lab = line(&["a,c,160", "c,a,81", "c,a,80"]);
+    for optimizer in ["auto", "exact", "greedy"] {
+        let periods = lab.run(&format!("plan.optimizer={optimizer}"), "periods");
+        assert_eq!(
+            column(&periods, "status"),
+            ["optimal", if optimizer == "greedy" { "not-found" } else { "infeasible" }, "optimal"]
+        );
+        assert_eq!(column(&periods, "lightpath_changes"), ["", "", "12"]);
+    }
+    lab.try_run("plan.objective=hops").expect(2, &["does not apply to the virtual-topology model"]);
+    lab.try_run("plan.max_delay_us=5").expect(2, &["does not apply to the virtual-topology model"]);
+}
+
+#[test]
+fn the_metrics_follow_from_the_lightpaths_and_flows() {
+    let lab = on_network("net2", 4);
+    for settings in ["optimizer='greedy'", "optimizer='adaptive'", "objective='routing-changes'", "effort=1"] {
+        let periods = lab.run(&format!("plan={{{settings}}}"), "periods");
+        let (mut lit, mut flows, mut loads) = (HashMap::new(), HashMap::new(), HashMap::new());
+        let (lightpaths, rows) = (lab.rows("out/lightpaths.csv"), lab.rows("out/flows.csv"));
+        let sign = |row: &Row| 2.0 * row.number("period") - 1.0;
+        for row in &lightpaths {
+            for link in row.text("links").split('>') {
+                *lit.entry((row.text("source"), link, row.text("channel"))).or_insert(0.0) += sign(row);
+                *loads.entry(link).or_insert(0.0) += row.number("period");
+            }
+        }
+        rows.iter().for_each(|row| {
+            *flows.entry(["origin", "source", "target"].map(|name| row.text(name))).or_insert(0.0) +=
+                sign(row) * row.number("flow")
+        });
+        let carried: f64 = rows.iter().map(|row| row.number("period") * row.number("flow")).sum();
+        for (name, expected) in [
+            ("wavelength_links", loads.values().sum()),
+            ("max_link_load", loads.values().copied().fold(0.0, f64::max)),
+            ("average_hops", carried / periods[1].number("demand")),
+            ("lightpath_changes", lit.into_values().map(f64::abs).sum()),
+            ("routing_changes", flows.into_values().map(f64::abs).sum()),
+        ] {
+            assert_near(periods[1].number(name), expected, 1e-9);
+        }
+    }
+}
+
+#[test]
+fn auto_is_near_its_bound_on_the_papers_settings() {
+    let periods = on_network("cost239", 16).run("", "periods");
+    assert!(periods.iter().all(|period| period.number("gap") < 0.03));
+    assert!(periods.iter().all(|period| (20.0..150.0).contains(&(period.number("demand") / 110.0))));
+}
+
+#[test]
+fn a_limit_draws_a_front() {
+    let lab = on_network("net2", 8);
+    for (metric, limits) in [("lightpath_changes", [0.0, 3.0, 1000.0]), ("average_hops", [1.0, 1.03, 2.0])] {
+        let periods = lab.run(&format!("plan.limit.{metric}={}", format!("{limits:?}").replace(' ', "")), "periods");
+        let runs: Vec<&[Row]> = periods.chunks(2).collect();
+        assert!(runs.iter().zip(limits).all(|(run, limit)| run[1].number(metric) <= limit + 1e-9));
+        assert!(runs.windows(2).all(|pair| sum(pair[0], "wavelength_links") > sum(pair[1], "wavelength_links")));
+    }
+    assert!(lab.path("out/figures/front.svg").exists());
+    assert_eq!(column(&lab.run("plan.limit.wavelength_links=5", "periods"), "status"), ["infeasible"; 2]);
+}
