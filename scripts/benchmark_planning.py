@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the layout and virtual-topology tables of docs/benchmarks.md. Needs a release build."""
+"""Prints the layout and virtual-topology tables of docs/benchmarks.md. Needs both release builds."""
 
 import argparse
 import csv
@@ -18,12 +18,16 @@ OBJECTIVES = ["wavelength-links", "max-link-load", "average-hops", "lightpath-ch
 @dataclass
 class Bench:
     binary: Path
+    exact_binary: Path
     folder: Path
 
     def run(self, example: str, *settings: str) -> tuple[list[Row], float]:
         """The rows of periods.csv, and the longest call of the optimizer."""
         flags = [part for setting in settings for part in ("--set", setting)]
-        command = [str(self.binary), "run", example, "--out", str(self.folder), "--force", "--fresh", "--quiet"]
+        binary = self.binary
+        if "plan.optimizer=exact" in settings:
+            binary, flags = self.exact_binary, [*flags, "--set", "plan.time_limit=15"]
+        command = [str(binary), "run", example, "--out", str(self.folder), "--force", "--fresh", "--quiet"]
         subprocess.run([*command, "--no-report", *flags], check=True)
         calls = [row for row in self.table("timings") if row["kind"] == "optimizer"]
         return self.table("periods"), max(float(row["wall_seconds"]) for row in calls)
@@ -74,7 +78,7 @@ def print_reconfiguration(bench: Bench, abilene: list[Path] | None) -> None:
     series = [("net2, a = 5", net2), ("nsfnet, a = 38", ["replications=4"])]
     if abilene:
         network = f"network={{topology='{abilene[0]}'}}"
-        for scale in (6, 9):
+        for scale in (12, 14):
             series.append(
                 (f"Abilene × {scale}", [network, f"demands={{files='{abilene[1]}',scale={scale}}}", "replications=1"])
             )
@@ -122,11 +126,12 @@ def print_large_topology(bench: Bench) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/defragsim")
+    parser.add_argument("--exact-binary", type=Path, default=ROOT / "target/highs/release/defragsim")
     parser.add_argument("--only", choices=["layout", "reconfiguration", "topology", "large"])
     parser.add_argument("--abilene", type=Path, nargs=2, metavar=("NETWORK", "DAY"), help="SNDlib's file and a folder")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(arguments.binary, Path(folder))
+        bench = Bench(arguments.binary, arguments.exact_binary, Path(folder))
         if arguments.only in (None, "layout"):
             print_layout_methods(bench)
         if arguments.only in (None, "reconfiguration"):

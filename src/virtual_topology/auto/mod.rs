@@ -7,6 +7,7 @@ mod bypass;
 mod loading;
 mod opaque;
 mod rerouting;
+mod search;
 mod transparent;
 
 use super::relaxation::Start;

@@ -1,22 +1,17 @@
-//! Plans of one-link lightpaths: a local search over how many each link has in each period.
+//! Plans of one-link lightpaths, which are a count for each link and period, and flows that fit them.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
-
-use rand::RngExt;
-use rand::seq::IndexedRandom;
 
 use super::loading;
 use super::rerouting::{Rerouter, Routing};
-use crate::network::LinkId;
+use super::search::Search;
 use crate::solver::Deadline;
 use crate::traffic::stream;
 use crate::virtual_topology::relaxation::Start;
 use crate::virtual_topology::{DUST, Design, Metric, Planner, Problem, Progress, lit};
 
-/// For each period and link.
-const WORK_PER_LEVEL: u64 = 80_000;
-const PUSHES: usize = 25;
+/// For each link in each period, up to this many of them. With more, a lightpath is a small share of the whole.
+const WORK_PER_LEVEL: (u64, usize) = (100_000, 500);
 
 /// One period.
 #[derive(Clone)]
@@ -36,14 +31,15 @@ impl Opaque {
         let mut periods: Vec<Self> = starts.into_iter().map(|start| Self::new(planner, start, &mut rerouter)).collect();
         let (count, are_coupled) = (periods.len(), planner.minds(Metric::LightpathChanges));
         let size = if are_coupled { count } else { 1 };
-        let work = planner.effort.level * WORK_PER_LEVEL * (size * periods[0].counts.len().clamp(20, 200)) as u64;
+        let cells = (count * periods[0].counts.len()).min(WORK_PER_LEVEL.1);
+        let work = planner.effort.level * WORK_PER_LEVEL.0 * (cells * size) as u64 / count as u64;
         for (index, own) in periods.chunks_mut(size).enumerate() {
             let (range, deadline) =
                 (index * size..(index + 1) * size, deadline.share(1.0 / (count / size - index) as f64));
             let mut search = Search { planner, periods: own, rerouter: &mut rerouter, floors: &floors[range.clone()] };
             if are_coupled {
                 search.level();
-                search.run(work / 2, true, deadline.share(0.3));
+                search.run(work, true, deadline.share(0.3));
             }
             search.run(work, false, deadline.share(0.6));
             let is_optimal = search.is_at_bound();
@@ -89,7 +85,9 @@ impl Opaque {
 }
 
 /// By how much the limits are broken, the changes if they are the objective, and the wavelength-links.
-pub fn rank<'a>(planner: &Planner, counts: impl Iterator<Item = &'a [usize]>) -> (usize, usize, usize) {
+pub type Rank = (usize, usize, usize);
+
+pub fn rank<'a>(planner: &Planner, counts: impl Iterator<Item = &'a [usize]>) -> Rank {
     let (mut rank, mut last) = ((0, 0, 0), None::<&[usize]>);
     for own in counts {
         let total: usize = own.iter().sum();
@@ -104,127 +102,3 @@ pub fn rank<'a>(planner: &Planner, counts: impl Iterator<Item = &'a [usize]>) ->
     rank
 }
 
-struct Search<'a, 'n> {
-    planner: &'a Planner,
-    periods: &'a mut [Opaque],
-    rerouter: &'a mut Rerouter<'n>,
-    /// The least wavelength-links of each period.
-    floors: &'a [f64],
-}
-
-impl Search<'_, '_> {
-    /// Gives every period the same lightpaths.
-    fn level(&mut self) {
-        let links = 0..self.periods[0].counts.len();
-        let most: Vec<usize> =
-            links.map(|link| self.periods.iter().map(|own| own.counts[link]).max().unwrap_or(0)).collect();
-        for own in self.periods.iter_mut() {
-            own.limits.iter_mut().zip(&most).for_each(|(limit, &most)| *limit = most.max(*limit));
-            own.counts.clone_from(&most);
-        }
-    }
-
-    fn rank(&self) -> (usize, usize, usize) {
-        rank(self.planner, self.periods.iter().map(|own| &own.counts[..]))
-    }
-
-    fn is_at_bound(&self) -> bool {
-        let (broken, changes, total) = self.rank();
-        broken + changes == 0 && total as f64 <= self.floors.iter().sum()
-    }
-
-    /// Takes a lightpath from one link, perhaps for one on another. Now and then it adds one, to get out of a rut.
-    /// With `is_static`, each change is made in all periods.
-    fn run(&mut self, work: u64, is_static: bool, deadline: Deadline) {
-        let (start, links, count) = (self.rerouter.work, self.periods[0].counts.len(), self.periods.len());
-        let (mut best, mut current, mut idle) = ((self.rank(), self.periods.to_vec()), self.rank(), 0);
-        while self.rerouter.work - start < work && !self.is_at_bound() && !deadline.has_passed() {
-            self.rerouter.work += (links * count) as u64;
-            let rng = &mut self.rerouter.rng;
-            let [first, other] = [(); 2].map(|()| rng.random_range(0..count));
-            let kinds = if is_static { 1 } else { 3 };
-            let span = [0..count, first..first + 1, first.min(other)..first.max(other) + 1][..kinds]
-                .choose(rng)
-                .cloned()
-                .unwrap_or(0..count);
-            // Links whose last lightpath is nearly empty are tried more often.
-            let spare = |link: &LinkId| {
-                self.periods[span.clone()]
-                    .iter()
-                    .map(|own| own.counts[*link] as f64 - own.routing.loads[*link])
-                    .fold(f64::INFINITY, f64::min)
-            };
-            let picks = [(); 3].map(|()| rng.random_range(0..links));
-            let lowered = picks.into_iter().max_by(|a, b| spare(a).total_cmp(&spare(b))).unwrap_or(0);
-            let ends = self.planner.network().links()[lowered];
-            let near = self
-                .planner
-                .network()
-                .outgoing(if rng.random() { ends.source } else { ends.target })
-                .choose(rng)
-                .map(|&(link, _)| link);
-            let near =
-                near.map(|link| if rng.random() { link } else { self.planner.network().reverse(link).unwrap_or(link) });
-            let raised = [None, None, near, near, Some(rng.random_range(0..links))].choose(rng).copied().flatten();
-            let raised_in = if is_static || rng.random_bool(0.7) { span.clone() } else { other..other + 1 };
-
-            idle += 1;
-            let is_stuck = idle > 2 * links * count && current <= (best.0.0, best.0.1, best.0.2 + count);
-            // One more lightpath can also save a change.
-            let only_raises = is_stuck || current.1 > 0 && rng.random_bool(0.2);
-            let changes = [(!only_raises).then_some((lowered, span, -1)), raised.map(|link| (link, raised_in, 1))];
-            if let Some(rank) =
-                self.try_changes(&changes, if is_stuck { (current.0, current.1, usize::MAX) } else { current })
-            {
-                idle = if rank == current { idle } else { 0 };
-                current = rank;
-                if rank < best.0 {
-                    best = (rank, self.periods.to_vec());
-                }
-            }
-        }
-        self.periods.clone_from_slice(&best.1);
-    }
-
-    /// Keeps the changes if the flows fit and the rank is at most `worst`.
-    fn try_changes(
-        &mut self,
-        changes: &[Option<(LinkId, Range<usize>, isize)>; 2],
-        worst: (usize, usize, usize),
-    ) -> Option<(usize, usize, usize)> {
-        let cells = || {
-            changes.iter().flatten().flat_map(|(link, span, step)| span.clone().map(|period| (period, *link, *step)))
-        };
-        let is_allowed = |(period, link, step): (usize, LinkId, isize)| {
-            self.periods[period].counts[link]
-                .checked_add_signed(step)
-                .is_some_and(|count| step < 0 || count <= self.periods[period].limits[link])
-        };
-        if !cells().all(is_allowed) {
-            return None;
-        }
-        let shift = |periods: &mut [Opaque], sign: isize| {
-            cells().for_each(|(period, link, step)| {
-                periods[period].counts[link] = periods[period].counts[link].wrapping_add_signed(sign * step)
-            });
-        };
-        shift(self.periods, 1);
-        let (rank, span) = (self.rank(), changes[0].as_ref().map_or(0..0, |(_, span, _)| span.clone()));
-        let fits = rank <= worst
-            && self.periods[span.clone()]
-                .iter_mut()
-                .all(|own| self.rerouter.fit(&mut own.routing, &own.counts, PUSHES));
-        for own in &mut self.periods[span] {
-            if fits {
-                self.rerouter.shorten(&mut own.routing, &own.counts, 20);
-                own.routing.commit();
-            } else {
-                own.routing.undo();
-            }
-        }
-        if !fits {
-            shift(self.periods, -1);
-        }
-        fits.then_some(rank)
-    }
-}
