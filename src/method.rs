@@ -3,7 +3,8 @@
 use crate::capacity::optimizers::{self as capacity, Objective};
 use crate::error::{Place, Result};
 use crate::plan::{Effort, Optimizer};
-use crate::routed::{Fabric, State};
+use crate::routed::{Fabric, Model, State};
+use crate::spectrum::flexgrid::Defragmenter;
 use crate::spectrum::optimizers as spectrum;
 
 /// An optimizer, with its own settings.
@@ -14,29 +15,34 @@ pub enum Method {
     DefragRc,
     Klopfenstein(Objective),
     WdfNcg,
+    OldestFirst,
 }
 
 impl Method {
-    pub const NAMES: &[&str] = &["none", "greedy", "auto", "defrag-rc", "klopfenstein", "wdf-ncg"];
+    pub const NAMES: &[&str] = &["none", "greedy", "auto", "defrag-rc", "klopfenstein", "wdf-ncg", "oldest-first"];
 
     /// `None` for `none`. `place` is where the name was given.
     pub fn named(name: &str, objective: Objective, fabric: &Fabric, place: &Place) -> Result<Option<Self>> {
-        let several_fibers = fabric.wavelengths.is_some() && fabric.pools().any(|pool| fabric.fibers(pool) > 1);
         let refusal = |cause: &str, others: &str| Err(place.error(format!("{name} {cause}"), format!("use {others}")));
-        Ok(Some(match (name, fabric.wavelengths.is_some()) {
+        Ok(Some(match (name, fabric.model()) {
             ("none", _) => return Ok(None),
             ("greedy", _) => Self::Greedy,
             ("auto", _) => Self::Auto,
-            ("defrag-rc", false) => Self::DefragRc,
-            ("klopfenstein", false) => Self::Klopfenstein(objective),
-            ("wdf-ncg", true) if several_fibers => {
+            ("defrag-rc", Model::Capacity) => Self::DefragRc,
+            ("klopfenstein", Model::Capacity) => Self::Klopfenstein(objective),
+            ("wdf-ncg", Model::Wavelength) if fabric.pools().any(|pool| fabric.fibers(pool) > 1) => {
                 return refusal("is defined for one fibre per link", "auto or greedy");
             }
-            ("wdf-ncg", true) => Self::WdfNcg,
-            (_, false) => {
-                return refusal("does not apply to the capacity model", "auto, greedy, defrag-rc or klopfenstein");
+            ("wdf-ncg", Model::Wavelength) => Self::WdfNcg,
+            ("oldest-first", Model::Flexgrid) => Self::OldestFirst,
+            (_, model) => {
+                let others = [
+                    "auto, greedy, defrag-rc or klopfenstein",
+                    "auto, greedy or wdf-ncg",
+                    "auto, greedy or oldest-first",
+                ];
+                return refusal(&format!("does not apply to the {} model", model.name()), others[model as usize]);
             }
-            (_, true) => return refusal("does not apply to the wavelength model", "auto, greedy or wdf-ncg"),
         }))
     }
 
@@ -45,15 +51,18 @@ impl Method {
         if matches!(self, Self::Klopfenstein(_)) { usize::MAX } else { 1 }
     }
 
-    pub fn optimizer(self, for_lightpaths: bool, effort: Effort) -> Box<dyn Optimizer<State>> {
-        match self {
-            Self::Greedy if for_lightpaths => Box::new(spectrum::MoveToVacant),
-            Self::Greedy => Box::new(capacity::Greedy),
-            Self::Auto if for_lightpaths => Box::new(spectrum::Auto { effort }),
-            Self::Auto => Box::new(capacity::Auto { effort }),
-            Self::DefragRc => Box::new(capacity::DefragRc { effort }),
-            Self::Klopfenstein(objective) => Box::new(capacity::Klopfenstein { effort, objective }),
-            Self::WdfNcg => Box::new(spectrum::WdfNcg { effort }),
+    pub fn optimizer(self, model: Model, effort: Effort) -> Box<dyn Optimizer<State>> {
+        match (self, model) {
+            (Self::Greedy, Model::Capacity) => Box::new(capacity::Greedy),
+            (Self::Greedy, Model::Wavelength) => Box::new(spectrum::MoveToVacant),
+            (Self::Greedy, Model::Flexgrid) => Box::new(Defragmenter::Greedy),
+            (Self::Auto, Model::Capacity) => Box::new(capacity::Auto { effort }),
+            (Self::Auto, Model::Wavelength) => Box::new(spectrum::Auto { effort }),
+            (Self::Auto, Model::Flexgrid) => Box::new(Defragmenter::Auto(effort)),
+            (Self::DefragRc, _) => Box::new(capacity::DefragRc { effort }),
+            (Self::Klopfenstein(objective), _) => Box::new(capacity::Klopfenstein { effort, objective }),
+            (Self::WdfNcg, _) => Box::new(spectrum::WdfNcg { effort }),
+            (Self::OldestFirst, _) => Box::new(Defragmenter::OldestFirst),
         }
     }
 }

@@ -77,6 +77,11 @@ pub struct Details {
     /// The least spare capacity of any link after the plan, where that is the objective.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub min_spare: Option<f64>,
+    /// Of a flexible grid, before and after the plan.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fragmentation_before: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fragmentation_after: Option<f64>,
     /// Why the method stopped short of its end, if it did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stopped: Option<&'static str>,

@@ -1,5 +1,6 @@
 //! The capacity model: connections reserve bandwidth on every link of one route.
 
+mod headroom;
 mod live;
 pub mod optimizers;
 

@@ -62,7 +62,7 @@ impl Spread {
 }
 
 impl TopologyFigures {
-    fn of(Topology { network, edges, self_loops, capacity_unit }: &Topology) -> Self {
+    fn of(Topology { network, edges, self_loops, capacity_unit, .. }: &Topology) -> Self {
         let (shape, links) = (Shape::of(network), network.links());
         Self {
             edges: *edges,

@@ -10,7 +10,7 @@ use crate::method::Method;
 use crate::plan::{Budget, Effect, Effort, Plan, Provenance};
 use crate::routed::bound::{bounded_plan, shortest_path_bound};
 use crate::routed::files::{PlanFile, plan_text, read_state, state_text};
-use crate::routed::{State, batches, checker};
+use crate::routed::{Model, State, batches, checker};
 use crate::solver;
 use crate::spectrum::Dependencies;
 
@@ -22,7 +22,9 @@ pub fn defrag(arguments: &DefragArguments) -> Result<()> {
         return Err(Place::new("--alpha")
             .error("only klopfenstein has this setting", "remove it, or add --optimizer klopfenstein"));
     }
-    if arguments.dot.is_some() && (fabric.wavelengths.is_none() || fabric.pools().any(|pool| fabric.fibers(pool) > 1)) {
+    if arguments.dot.is_some()
+        && (fabric.model() != Model::Wavelength || fabric.pools().any(|pool| fabric.fibers(pool) > 1))
+    {
         return Err(Place::new("--dot")
             .error("a dependency graph needs a wavelength state with one fibre per link", "remove it"));
     }
@@ -32,7 +34,7 @@ pub fn defrag(arguments: &DefragArguments) -> Result<()> {
     });
     if fabric.wavelengths.is_some() && budget.max_moves_per_connection > 1 {
         return Err(Place::new("--max-moves-per-connection")
-            .error("the wavelength optimizers move a lightpath once at most", "remove it"));
+            .error("the optical optimizers move a lightpath once at most", "remove it"));
     }
     let effort = Effort { level: arguments.effort, time_limit: arguments.time_limit };
     let settings = (env!("CARGO_PKG_VERSION"), solver::NAME, method, budget, effort.level);
@@ -46,7 +48,7 @@ pub fn defrag(arguments: &DefragArguments) -> Result<()> {
     let (plan_file, dot_file) = (claim(&arguments.out)?, arguments.dot.as_deref().map(claim).transpose()?);
 
     let plan = match method {
-        Some(method) => method.optimizer(fabric.wavelengths.is_some(), effort).plan(&state, &budget)?,
+        Some(method) => method.optimizer(fabric.model(), effort).plan(&state, &budget)?,
         None => bounded_plan(&state, Vec::new(), shortest_path_bound(&state, &budget)),
     };
     let effect = checker::check(&state, &plan.steps, &budget)
@@ -129,6 +131,13 @@ fn describe(state: &State, plan: &Plan, effect: Effect, budget: &Budget) -> Stri
                 .migration
                 .as_ref()
                 .map(|migration| format!("{} ({})", migration.rounds, counted(migration.cuts, "cut"))),
+        ),
+        (
+            "fragmented",
+            details
+                .fragmentation_before
+                .zip(details.fragmentation_after)
+                .map(|(before, after)| format!("{before:.3} -> {after:.3}")),
         ),
         ("least spare", details.min_spare.map(|spare| spare.to_string())),
     ];

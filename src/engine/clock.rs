@@ -24,6 +24,8 @@ pub struct Schedule {
     pub samples_the_start: bool,
     /// How long the network remembers its state.
     pub memory: f64,
+    /// About how many requests arrive in a unit of time.
+    pub rate: f64,
 }
 
 impl Schedule {
@@ -93,6 +95,7 @@ impl Timers {
     }
 
     /// Takes the next timer if it precedes an arrival at `time`.
+    #[inline]
     pub fn pop_before_arrival(&mut self, time: f64) -> Option<(f64, Timer)> {
         let due = (self.0[0].next, self.0[0].timer);
         (due < (time, Timer::Sample)).then(|| {

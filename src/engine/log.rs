@@ -29,6 +29,7 @@ pub struct DefragRecord<'a> {
 pub struct Sample {
     pub time: f64,
     pub usage: Usage,
+    pub fragmentation: Option<f64>,
     /// Requests since the previous sample.
     pub offered: u64,
     pub blocked: u64,

@@ -1,6 +1,6 @@
 //! What a run adds up, and the metrics that follow from the sums.
 
-use crate::network::Usage;
+use crate::routed::Integrals;
 use crate::stats::Ratio;
 
 /// Sums over one batch of a run.
@@ -16,22 +16,11 @@ pub struct Tally {
     pub reroutings: u64,
     /// Over the defragmentations of a network that was not empty.
     savings: (f64, u64),
-    /// Integrals over time of the fields of [`Usage`].
-    connection_time: f64,
-    bandwidth_time: f64,
-    hop_time: f64,
-    shortest_path_time: f64,
+    pub(super) integrals: Integrals,
 }
 
 impl Tally {
-    pub(super) fn elapse(&mut self, time: f64, usage: Usage) {
-        self.time += time;
-        self.connection_time += time * usage.connections as f64;
-        self.bandwidth_time += time * usage.bandwidth.to_f64();
-        self.hop_time += time * usage.hops as f64;
-        self.shortest_path_time += time * usage.on_shortest_path as f64;
-    }
-
+    #[inline]
     pub(super) fn count_request(&mut self, bandwidth: f64, accepted: bool) {
         self.offered += 1;
         self.offered_bandwidth += bandwidth;
@@ -142,11 +131,11 @@ impl Measurement {
                 Metric::Blocked => count(batch.blocked),
                 Metric::Blocking => (batch.blocked as f64, batch.offered as f64),
                 Metric::BandwidthBlocking => (batch.blocked_bandwidth, batch.offered_bandwidth),
-                Metric::MeanConnections => (batch.connection_time, batch.time),
-                Metric::MeanBandwidth => (batch.bandwidth_time, batch.time),
-                Metric::Utilization => (batch.bandwidth_time, batch.time * self.capacity),
-                Metric::MeanHops => (batch.hop_time, batch.connection_time),
-                Metric::ShortestPathShare => (batch.shortest_path_time, batch.connection_time),
+                Metric::MeanConnections => (batch.integrals.connections, batch.time),
+                Metric::MeanBandwidth => (batch.integrals.bandwidth, batch.time),
+                Metric::Utilization => (batch.integrals.bandwidth, batch.time * self.capacity),
+                Metric::MeanHops => (batch.integrals.hops, batch.integrals.connections),
+                Metric::ShortestPathShare => (batch.integrals.on_shortest_path, batch.integrals.connections),
                 Metric::Defrags => count(batch.defrags),
                 Metric::Reroutings => count(batch.reroutings),
                 Metric::MeanSaving => (batch.savings.0, batch.savings.1 as f64),

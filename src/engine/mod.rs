@@ -4,6 +4,7 @@
 //! measurement, arrivals (each with any defragmentation that it triggers), a sample.
 
 mod clock;
+mod departures;
 mod layer;
 mod log;
 mod metrics;

@@ -1,10 +1,9 @@
 //! The event loop.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::time::Instant;
 
 use super::clock::{Timer, Timers};
+use super::departures::Departures;
 use super::layer::Layer;
 use super::trigger::GosWindow;
 use super::{DefragRecord, End, Log, Measurement, RequestRecord, Sample, Schedule, Tally, Trigger};
@@ -56,8 +55,7 @@ struct Simulation<'a, L, G> {
     defrag: Option<&'a Defrag>,
     log: &'a mut G,
     now: f64,
-    /// Times as bits, which order as the non-negative numbers do, with the slots that then leave.
-    departures: BinaryHeap<Reverse<(u64, usize)>>,
+    departures: Departures,
     /// The slots of the connections without a holding time.
     until_dropped: Vec<usize>,
     /// The connections at the start, or at the last defragmentation.
@@ -68,13 +66,14 @@ struct Simulation<'a, L, G> {
     measuring: bool,
     measured_requests: u64,
     batch: Tally,
+    batch_start: f64,
     ended_batches: Vec<Tally>,
     offered_since_sample: u64,
     blocked_since_sample: u64,
 }
 
 impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
-    fn new(layer: L, schedule: &'a Schedule, defrag: Option<&'a Defrag>, log: &'a mut G) -> Self {
+    fn new(mut layer: L, schedule: &'a Schedule, defrag: Option<&'a Defrag>, log: &'a mut G) -> Self {
         let period = match defrag.map(|defrag| defrag.trigger) {
             Some(Trigger::Periodic { period }) => Some(period),
             _ => None,
@@ -88,13 +87,14 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
             defrag,
             log,
             now: 0.0,
-            departures: BinaryHeap::new(),
+            departures: Departures::new(schedule.rate, schedule.memory),
             timers: Timers::new(schedule, period),
             gos: GosWindow::default(),
             requests: initial.len() as u64,
             measuring: false,
             measured_requests: 0,
             batch: Tally::default(),
+            batch_start: 0.0,
             ended_batches: Vec::new(),
             offered_since_sample: 0,
             blocked_since_sample: 0,
@@ -108,13 +108,13 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
             match timer {
                 Timer::Defragment => self.defragment(None)?,
                 Timer::StartMeasuring => {
-                    (self.measuring, self.batch) = (true, Tally::default());
-                    self.layer.start_measuring(due);
+                    (self.measuring, self.batch, self.batch_start) = (true, Tally::default(), due);
+                    self.layer.ledger().restart_averages(due);
                     if self.schedule.samples_the_start {
                         self.sample()?;
                     }
                 }
-                Timer::EndBatch => self.ended_batches.push(std::mem::take(&mut self.batch)),
+                Timer::EndBatch => self.end_batch(),
                 Timer::Sample => self.sample()?,
             }
             self.report_progress();
@@ -123,20 +123,16 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
         Ok(())
     }
 
+    #[inline]
     fn depart_until(&mut self, time: f64) {
-        while let Some(&Reverse((bits, slot))) = self.departures.peek()
-            && f64::from_bits(bits) <= time
-        {
-            self.departures.pop();
-            self.set_clock(f64::from_bits(bits));
-            self.layer.release(slot, self.now);
-        }
-        self.set_clock(time);
+        self.departures.drain_until(time, |slot, due| self.layer.release(slot, due));
+        self.now = time;
     }
 
-    fn set_clock(&mut self, time: f64) {
-        self.batch.elapse(time - self.now, self.layer.ledger().usage());
-        self.now = time;
+    fn end_batch(&mut self) {
+        self.batch.time = self.now - std::mem::replace(&mut self.batch_start, self.now);
+        self.batch.integrals = self.layer.ledger().settle(self.now);
+        self.ended_batches.push(std::mem::take(&mut self.batch));
     }
 
     fn arrive(&mut self, request: &Request) -> Result<()> {
@@ -148,7 +144,7 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
         }
         match slot {
             Some(slot) if request.holding == f64::INFINITY => self.until_dropped.push(slot),
-            Some(slot) => self.departures.push(Reverse(((request.arrival + request.holding).to_bits(), slot))),
+            Some(slot) => self.departures.push(request.arrival + request.holding, slot),
             None => {}
         }
 
@@ -159,7 +155,8 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
             self.blocked_since_sample += u64::from(slot.is_none());
             self.batch.count_request(request.bandwidth.to_f64(), slot.is_some());
         }
-        let path = slot.map(|slot| self.layer.ledger().path_of(slot));
+        let ledger = &*self.layer.ledger();
+        let path = slot.map(|slot| ledger.path_of(slot));
         self.log.request(&RequestRecord { request, path, in_warmup: !self.measuring })?;
         if self.requests.is_multiple_of(REQUESTS_PER_PROGRESS_REPORT) {
             self.report_progress();
@@ -179,7 +176,7 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
         }
         let slot = self.until_dropped.swap_remove((pick * self.until_dropped.len() as f64) as usize);
         self.layer.release(slot, self.now);
-        let lost = self.reference_count.saturating_sub(self.layer.ledger().usage().connections);
+        let lost = self.reference_count.saturating_sub(self.layer.ledger().connections());
         match self.defrag.map(|defrag| defrag.trigger) {
             Some(Trigger::Decline { drop }) if lost as f64 / self.reference_count as f64 >= drop => {
                 self.defragment(None)
@@ -203,7 +200,9 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
         let wall_time = started.elapsed();
         let effect = checker::check(&state, &plan.steps, budget)
             .map_err(|violation| Error::Failed(format!("the plan at time {time} is invalid: {violation}")))?;
-        self.layer.apply(&plan.steps, time);
+        if !plan.steps.is_empty() {
+            self.layer.apply(&plan.steps, time);
+        }
         self.reference_count = state.connections.len();
         if self.measuring {
             self.batch.count_defrag(plan.steps.len(), effect.saving());
@@ -225,6 +224,7 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
         self.log.sample(&Sample {
             time: self.now,
             usage: self.layer.ledger().usage(),
+            fragmentation: self.layer.fragmentation(),
             offered: std::mem::take(&mut self.offered_since_sample),
             blocked: std::mem::take(&mut self.blocked_since_sample),
         })
@@ -237,12 +237,12 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
     /// Takes the last sample, then lets everyone leave, unmeasured, to check that nothing stays reserved.
     fn finish(mut self) -> Result<(Measurement, Vec<Option<f64>>)> {
         self.sample()?;
-        self.ended_batches.push(self.batch);
+        self.end_batch();
         let utilizations = self.layer.ledger().mean_utilizations(self.now);
-        for slot in self.departures.drain().map(|Reverse((_, slot))| slot).chain(self.until_dropped) {
+        for slot in self.layer.ledger().slots_by_age() {
             self.layer.release(slot, self.now);
         }
-        if self.layer.ledger().has_load() {
+        if !self.layer.is_clear() {
             return Err(Error::Failed("a link still holds a reservation after the last departure".to_owned()));
         }
         Ok((Measurement { batches: self.ended_batches, capacity: self.layer.ledger().full_bandwidth() }, utilizations))
@@ -288,6 +288,7 @@ mod tests {
             span: 2.0,
             sample_interval: 1.0,
             memory: 1.0,
+            rate: 50.0,
             samples_the_start: false,
         };
         let trigger = Trigger::Periodic { period: 1.0 };

@@ -1,4 +1,4 @@
-//! The networks and matrices inside the binary. `docs/networks.md` credits them.
+//! The networks and matrices inside the binary. `docs/inputs.md` credits them.
 
 macro_rules! embed {
     ($($name:literal),*) => {
@@ -9,7 +9,18 @@ macro_rules! embed {
 /// Names and contents.
 pub type Catalogue = &'static [(&'static str, &'static str)];
 
-pub const TOPOLOGIES: Catalogue =
-    embed!("conus60", "core9", "cost239", "germany50", "mesh32", "net1", "net2", "nsfnet", "sparse55", "usnet");
+pub const TOPOLOGIES: Catalogue = embed!(
+    "conus60",
+    "core9",
+    "cost239",
+    "germany50",
+    "mesh32",
+    "net1",
+    "net2",
+    "nsfnet",
+    "nsfnet22",
+    "sparse55",
+    "usnet"
+);
 
 pub const MATRICES: Catalogue = embed!("mesh32-matrix");

@@ -17,7 +17,7 @@ pub fn read(source: &Source, network: &Network, k: usize, notes: &mut Notes) -> 
     let mut table = Table::of_text(&text, &file, &fields)?;
     let [from, to, route] = table.required(fields)?;
     let mut rows_seen: HashMap<_, usize> = HashMap::new();
-    let (mut listed, mut count): (HashMap<_, Vec<Route>>, _) = (HashMap::new(), 0);
+    let (mut listed, mut count): (Vec<Vec<Vec<Route>>>, _) = (vec![Vec::new(); network.node_count()], 0);
     while table.advance()? {
         let ends = table.ends([&from, &to], network)?;
         let routes = expand(&table, &table.text(&route)?, ends, network)?;
@@ -26,7 +26,9 @@ pub fn read(source: &Source, network: &Network, k: usize, notes: &mut Notes) -> 
         let seen = rows_seen.entry(ends).or_default();
         *seen += 1;
         if *seen <= k {
-            listed.entry(ends).or_default().extend(routes);
+            let by_target = &mut listed[ends.0];
+            by_target.resize(by_target.len().max(ends.1 + 1), Vec::new());
+            by_target[ends.1].extend(routes);
         }
     }
     table.close(notes);

@@ -42,6 +42,16 @@ impl Amount {
         self.0 as f64 / UNITS_IN_ONE as f64
     }
 
+    /// In millionths; for an amount that is not negative.
+    pub fn units(self) -> u64 {
+        self.0 as u64
+    }
+
+    /// The next whole number.
+    pub fn ceil(self) -> usize {
+        (self.0 as usize).div_ceil(UNITS_IN_ONE as usize)
+    }
+
     /// The nearest amount to a computed value, which may be 0.
     pub fn rounded(value: f64) -> Self {
         Self((value * UNITS_IN_ONE as f64).round() as i64)

@@ -1,6 +1,6 @@
 //! The routes that a node pair may use: listed by the user, or the k shortest.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use super::{LinkId, Metric, Network, NodeId, PathSearch, Route};
@@ -8,16 +8,31 @@ use super::{LinkId, Metric, Network, NodeId, PathSearch, Route};
 /// One lazily filled entry per node.
 type PerNode<T> = Vec<OnceLock<T>>;
 
+/// Most requests take one of the first few routes, so the others are computed only when those are full.
+const FIRST_FEW: usize = 5;
+
 #[derive(Debug)]
 pub enum Candidates {
-    Listed(HashMap<(NodeId, NodeId), Vec<Route>>),
-    /// Computed when first asked for, and shared between runs.
-    Shortest {
-        network: Arc<Network>,
-        weights: Vec<f64>,
-        k: usize,
-        by_source: PerNode<PerNode<Vec<Route>>>,
-    },
+    /// By source and target; a source without routes may have no entries.
+    Listed(Vec<Vec<Vec<Route>>>),
+    Shortest(Shortest),
+}
+
+/// Computed when first asked for, and shared between runs.
+#[derive(Debug)]
+pub struct Shortest {
+    network: Arc<Network>,
+    weights: Vec<f64>,
+    k: usize,
+    by_target: PerNode<Towards>,
+}
+
+#[derive(Clone, Debug)]
+struct Towards {
+    /// From each node.
+    distances: Vec<f64>,
+    first_few: PerNode<Vec<Route>>,
+    all: PerNode<Vec<Route>>,
 }
 
 impl Candidates {
@@ -31,55 +46,133 @@ impl Candidates {
             Metric::Length => 0.0,
         };
         let weights = lengths.map(|length| hop + length).collect();
-        let by_source = vec![OnceLock::new(); network.node_count()];
-        Self::Shortest { network, weights, k, by_source }
+        Self::Shortest(Shortest { by_target: vec![OnceLock::new(); network.node_count()], network, weights, k })
     }
 
+    #[inline]
     pub fn between(&self, source: NodeId, target: NodeId) -> &[Route] {
         match self {
-            Self::Listed(routes) => routes.get(&(source, target)).map_or(&[], Vec::as_slice),
-            Self::Shortest { network, weights, k, by_source } => {
-                let by_target = by_source[source].get_or_init(|| vec![OnceLock::new(); network.node_count()]);
-                by_target[target].get_or_init(|| k_shortest(network, weights, (source, target), *k))
+            Self::Listed(routes) => routes[source].get(target).map_or(&[], Vec::as_slice),
+            Self::Shortest(shortest) => shortest.routes((source, target), shortest.k <= FIRST_FEW),
+        }
+    }
+
+    /// The same routes of every pair, in the order of two numbers.
+    pub fn sorted_by(&self, node_count: usize, rank: impl Fn(&[LinkId]) -> (f64, f64)) -> Self {
+        let of_pair = |source, target| {
+            let mut routes = if source == target { Vec::new() } else { self.between(source, target).to_vec() };
+            routes.sort_by(|a, b| rank(a).0.total_cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
+            routes
+        };
+        let from = |source| (0..node_count).map(|target| of_pair(source, target)).collect();
+        Self::Listed((0..node_count).map(from).collect())
+    }
+
+    /// Lets `pick` choose among a pair's routes. If it `takes_first` that fits, it may see them in two parts.
+    #[inline]
+    pub fn choose<'a>(
+        &'a self,
+        ends: (NodeId, NodeId),
+        mut pick: impl FnMut(&'a [Route]) -> Option<&'a [LinkId]>,
+        takes_first: bool,
+    ) -> Option<&'a [LinkId]> {
+        match self {
+            Self::Shortest(own) if takes_first && own.k > FIRST_FEW => {
+                pick(own.routes(ends, true)).or_else(|| pick(own.routes(ends, false).get(FIRST_FEW..)?))
             }
+            _ => pick(self.between(ends.0, ends.1)),
         }
     }
 }
 
-/// Yen's algorithm. As Lawler observed, a route needs to branch only from where it left its parent.
-fn k_shortest(network: &Network, weights: &[f64], (source, target): (NodeId, NodeId), k: usize) -> Vec<Route> {
-    let mut search = PathSearch::default();
-    let entry = |route: Route, branch: usize| {
-        (route.iter().map(|&link| weights[link]).sum::<f64>().to_bits(), route.len(), route, branch)
-    };
-    let mut waiting = BTreeSet::new();
-    waiting
-        .extend(search.cheapest(network, (source, target), |link| Some(weights[link])).map(|r| entry(r.to_vec(), 0)));
-    let mut found: Vec<Route> = Vec::new();
-    while let Some((_, _, route, branch)) = waiting.pop_first() {
-        if found.contains(&route) {
-            continue;
-        }
-        found.push(route.clone());
-        if found.len() == k {
-            break;
-        }
+/// The routes that start with `route[..branch]` and do not go on by a `barred` link. Until it `is_solved`, `cost` is
+/// a lower bound and `route` only that start.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Branch {
+    /// As bits, which order as the non-negative numbers do.
+    cost: u64,
+    is_solved: bool,
+    hops: usize,
+    route: Route,
+    branch: usize,
+    barred: Vec<LinkId>,
+}
+
+impl Shortest {
+    #[inline(always)]
+    fn routes(&self, (source, target): (NodeId, NodeId), only_first_few: bool) -> &[Route] {
+        let towards = self.by_target[target].get_or_init(|| {
+            let unknown = vec![OnceLock::new(); self.network.node_count()];
+            Towards {
+                distances: self.network.costs_to(target, &self.weights),
+                first_few: unknown.clone(),
+                all: unknown,
+            }
+        });
+        let (cell, k) = if only_first_few {
+            (&towards.first_few[source], self.k.min(FIRST_FEW))
+        } else {
+            (&towards.all[source], self.k)
+        };
+        cell.get_or_init(|| self.k_shortest((source, target), k, &towards.distances))
+    }
+
+    /// Yen's algorithm with Lawler's partition. A branch is searched only when its bound comes up, and by A*.
+    fn k_shortest(&self, (source, target): (NodeId, NodeId), k: usize, to_go: &[f64]) -> Vec<Route> {
+        let (network, weights, links) = (&*self.network, &self.weights, self.network.links());
+        let cost_of = |route: &[LinkId]| route.iter().map(|&link| weights[link]).sum::<f64>() + 0.0;
+        let whole = Branch { cost: 0, is_solved: false, hops: 0, route: Route::new(), branch: 0, barred: Vec::new() };
+        let (mut waiting, mut found, mut search) = (BTreeSet::from([whole]), Vec::new(), PathSearch::default());
         let mut on_root = vec![false; network.node_count()];
-        for (position, &link) in route.iter().enumerate() {
-            let spur = network.links()[link].source;
-            on_root[spur] = true;
-            if position < branch {
+        while found.len() < k
+            && let Some(mut next) = waiting.pop_first()
+        {
+            on_root.fill(false);
+            next.route[..next.branch].iter().for_each(|&link| on_root[links[link].source] = true);
+            if !next.is_solved {
+                let spur = next.route.last().map_or(source, |&link| links[link].target);
+                let reduced = |link: LinkId| {
+                    let (from, to) = (links[link].source, links[link].target);
+                    (!on_root[to] && to_go[to].is_finite() && !next.barred.contains(&link))
+                        .then(|| (weights[link] + to_go[to] - to_go[from]).max(0.0))
+                };
+                if let Some(rest) = search.cheapest(network, (spur, target), reduced) {
+                    next.route.extend(rest);
+                    waiting.insert(Branch {
+                        cost: cost_of(&next.route).to_bits(),
+                        is_solved: true,
+                        hops: next.route.len(),
+                        ..next
+                    });
+                }
                 continue;
             }
-            let root = &route[..position];
-            let taken: Vec<LinkId> = found.iter().filter(|r| r.starts_with(root)).map(|r| r[position]).collect();
-            let open = |link: LinkId| !on_root[network.links()[link].target] && !taken.contains(&link);
-            if let Some(rest) = search.cheapest(network, (spur, target), |link| open(link).then(|| weights[link])) {
-                waiting.insert(entry([root, rest].concat(), position));
+            for (position, &link) in next.route.iter().enumerate().skip(next.branch) {
+                let (root, mut barred) = (&next.route[..position], std::mem::take(&mut next.barred));
+                barred.push(link);
+                on_root[links[link].source] = true;
+                let ways_on = network
+                    .outgoing(links[link].source)
+                    .iter()
+                    .filter(|(own, to)| !on_root[*to] && !barred.contains(own));
+                let bound = ways_on.map(|&(own, to)| weights[own] + to_go[to]).fold(f64::INFINITY, f64::min);
+                if bound.is_finite() {
+                    let cost = ((cost_of(root) + bound) * (1.0 - 1e-14)).to_bits();
+                    waiting.insert(Branch {
+                        cost,
+                        is_solved: false,
+                        hops: 0,
+                        route: root.to_vec(),
+                        branch: position,
+                        barred,
+                    });
+                }
             }
+            next.route.shrink_to_fit();
+            found.push(next.route);
         }
+        found
     }
-    found
 }
 
 #[cfg(test)]

@@ -4,14 +4,11 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use petgraph::graph::{DiGraph, NodeIndex};
-
 use super::{LinkId, Network, NodeId, Route};
 
 pub struct Enumeration<'a> {
     network: &'a Network,
     weights: &'a [f64],
-    reversed: DiGraph<(), f64>,
     to_target: BTreeMap<NodeId, Vec<f64>>,
 }
 
@@ -28,21 +25,11 @@ impl<'a> Enumeration<'a> {
     const PREFIXES_PER_ROUTE: usize = 200;
 
     pub fn new(network: &'a Network, weights: &'a [f64]) -> Self {
-        let edges =
-            network.links().iter().zip(weights).map(|(link, &weight)| (link.target as u32, link.source as u32, weight));
-        Self { network, weights, reversed: DiGraph::from_edges(edges), to_target: BTreeMap::new() }
+        Self { network, weights, to_target: BTreeMap::new() }
     }
 
     pub fn cheapest(&mut self, (source, target): (NodeId, NodeId), count: usize) -> Vec<Route> {
-        let to_go = self.to_target.entry(target).or_insert_with(|| {
-            let mut costs = vec![f64::INFINITY; self.network.node_count()];
-            for (node, cost) in
-                petgraph::algo::dijkstra(&self.reversed, NodeIndex::new(target), None, |edge| *edge.weight())
-            {
-                costs[node.index()] = cost;
-            }
-            costs
-        });
+        let to_go = self.to_target.entry(target).or_insert_with(|| self.network.costs_to(target, self.weights));
         let mut prefixes = vec![Prefix { parent: 0, link: 0, node: source, cost: 0.0 }];
         // Of equal estimates the newest comes first, which heads straight for the target.
         let mut open = BinaryHeap::from([(Reverse(0), 0)]);

@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::OnceLock;
 
 use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::Reversed;
+use petgraph::visit::{EdgeRef, Reversed};
 
 use super::Amount;
 
@@ -67,6 +67,9 @@ impl Nodes {
     }
 }
 
+/// Rising hops, each with a length that fewer hops cannot reach.
+type Tradeoffs = Vec<(usize, f64)>;
+
 #[derive(Debug)]
 pub struct Network {
     nodes: Nodes,
@@ -76,6 +79,8 @@ pub struct Network {
     outgoing: Vec<Vec<(LinkId, NodeId)>>,
     reverse: Vec<Option<LinkId>>,
     hops_to: Vec<OnceLock<Vec<u32>>>,
+    /// By source and target.
+    least_lengths: Vec<OnceLock<Vec<Tradeoffs>>>,
 }
 
 impl Network {
@@ -94,7 +99,15 @@ impl Network {
             outgoing[link.source].push((id, link.target));
         }
         let reverse = pair_opposite_links(&links);
-        Self { nodes, links, graph, outgoing, reverse, hops_to: vec![OnceLock::new(); node_count] }
+        Self {
+            nodes,
+            links,
+            graph,
+            outgoing,
+            reverse,
+            hops_to: vec![OnceLock::new(); node_count],
+            least_lengths: vec![OnceLock::new(); node_count],
+        }
     }
 
     pub fn nodes(&self) -> &Nodes {
@@ -144,9 +157,42 @@ impl Network {
         })
     }
 
+    /// The least sum of `weights` from each node to `target`; infinite where no path leads there.
+    pub fn costs_to(&self, target: NodeId, weights: &[f64]) -> Vec<f64> {
+        let reached = petgraph::algo::dijkstra(Reversed(&self.graph), NodeIndex::new(target), None, |edge| {
+            weights[edge.id().index()]
+        });
+        let mut costs = vec![f64::INFINITY; self.node_count()];
+        reached.into_iter().for_each(|(node, cost)| costs[node.index()] = cost);
+        costs
+    }
+
     /// The fewest hops between two nodes, or [`Self::UNREACHABLE`].
     pub fn distance(&self, source: NodeId, target: NodeId) -> usize {
         self.hops_to(target)[source] as usize
+    }
+
+    /// The hops and length of each route that no other beats in both, by rounds of Bellman and Ford.
+    pub fn least_lengths(&self, (source, target): (NodeId, NodeId)) -> impl Iterator<Item = (usize, f64)> {
+        let by_target = self.least_lengths[source].get_or_init(|| {
+            let (mut all, mut lengths) =
+                (vec![Tradeoffs::new(); self.node_count()], vec![f64::INFINITY; self.node_count()]);
+            lengths[source] = 0.0;
+            for hops in 1..self.node_count() {
+                let before = lengths.clone();
+                for (id, link) in self.links.iter().enumerate() {
+                    lengths[link.target] = lengths[link.target].min(before[link.source] + self.length(id));
+                }
+                (0..all.len())
+                    .filter(|&node| lengths[node] < before[node])
+                    .for_each(|node| all[node].push((hops, lengths[node])));
+                if lengths == before {
+                    break;
+                }
+            }
+            all
+        });
+        by_target[target].iter().copied()
     }
 
     pub fn connects(&self, source: NodeId, target: NodeId) -> bool {

@@ -53,6 +53,18 @@ impl PathSearch {
         None
     }
 
+    /// As [`Self::fewest_hops`] without a limit. Tight limits come first, as they leave few nodes to visit.
+    pub fn fewest_hops_nearby_first(
+        &mut self,
+        network: &Network,
+        ends: (NodeId, NodeId),
+        usable: impl Fn(LinkId) -> bool,
+    ) -> Option<&[LinkId]> {
+        let least = network.distance(ends.0, ends.1);
+        let mut limits = [least, least + 1, usize::MAX].into_iter();
+        limits.any(|most| self.fewest_hops(network, ends, most, &usable).is_some()).then_some(&self.route)
+    }
+
     /// The cheapest route, then the one of fewest hops. `cost` is non-negative, or `None` to bar a link.
     pub fn cheapest(
         &mut self,

@@ -6,9 +6,11 @@ use super::results::{Results, number};
 use crate::error::Result;
 use crate::stats::Estimate;
 
-pub const FIGURES: [&str; 10] = [
+pub const FIGURES: [&str; 12] = [
     "target-load",
     "blocking",
+    "blocking-by-size",
+    "fragmentation",
     "bandwidth",
     "bandwidth-over-time",
     "saving-per-event",
@@ -36,6 +38,8 @@ pub fn content(results: &Results) -> Result<Content> {
     let text = ["bandwidth", "Mean bandwidth in use", INTERVALS];
     curves.plot_metric(&mut content, text, bandwidth_scale(results), "mean_bandwidth", 1.0);
 
+    plot_sizes(results, &focus, &mut content)?;
+
     let (samples, events) = (Samples::read(results, &focus)?, Events::read(results, &focus)?);
     let caption = match events.in_focus.iter().all(|own| own.teeth.is_empty()) {
         true => "The first replication.",
@@ -51,6 +55,10 @@ pub fn content(results: &Results) -> Result<Content> {
         (
             ["shortest-path-share", "Connections on a shortest path", "The mean over the replications."],
             "On a shortest path (% of connections)",
+        ),
+        (
+            ["fragmentation", "Fragmentation", "The mean over the links and the replications."],
+            "Outside the largest block (% of free slots)",
         ),
     ];
     for (index, (text, label)) in shares.into_iter().enumerate() {
@@ -68,6 +76,7 @@ pub fn content(results: &Results) -> Result<Content> {
             ("connections", "mean_connections", 1.0),
             ("utilization %", "utilization", 100.0),
             ("saving %", "mean_saving", 100.0),
+            ("fragmentation %", "mean_fragmentation", 100.0),
         ],
     ));
     plot_links(results, &focus, &mut content)?;
@@ -101,8 +110,8 @@ struct PointSamples {
     first_run: Option<u64>,
     /// Of the first run.
     bandwidth: Thinned<Mark>,
-    /// The sums and counts of the two shares at the times of `bandwidth`.
-    shares: Vec<[(f64, f64); 2]>,
+    /// The sums and counts of the shares at the times of `bandwidth`.
+    shares: Vec<[(f64, f64); 3]>,
 }
 
 impl Samples {
@@ -115,8 +124,8 @@ impl Samples {
                 own.bandwidth.push(Mark::at(number(row.cells[0]), number(row.cells[1])));
             }
         })?;
-        all.iter_mut().for_each(|own| own.shares.resize(own.bandwidth.kept.len(), [(0.0, 0.0); 2]));
-        results.scan("timeseries.csv", ["time", "gos", "shortest_path_share"], |row| {
+        all.iter_mut().for_each(|own| own.shares.resize(own.bandwidth.kept.len(), [(0.0, 0.0); 3]));
+        results.scan("timeseries.csv", ["time", "gos", "shortest_path_share", "fragmentation"], |row| {
             let Some(own) = focus.place_of(row.point).map(|place| &mut all[place]) else { return };
             let [time, shares @ ..] = row.cells.map(number);
             if let Some(sums) = own.shares.get_mut(own.bandwidth.kept.partition_point(|mark| mark.x < time)) {
@@ -230,6 +239,28 @@ fn plot_events(results: &Results, curves: &Curves<'_>, focus: &Focus, events: &E
         let mark = Mark::of(x, Estimate::of_samples(&means)?, 100.0);
         Some(Mark { interval: mark.interval.map(|(low, high)| (low.max(0.0), high)), ..mark })
     });
+}
+
+fn plot_sizes(results: &Results, focus: &Focus, content: &mut Content) -> Result<()> {
+    let mut sizes = vec![std::collections::BTreeMap::<u64, (f64, f64)>::new(); focus.points.len()];
+    results.scan("sizes.csv", ["bandwidth", "offered", "blocked"], |row| {
+        if let Some(place) = focus.place_of(row.point) {
+            let [size, offered, blocked] = row.cells.map(number);
+            let own = sizes[place].entry(size.to_bits()).or_default();
+            *own = (own.0 + offered, own.1 + blocked);
+        }
+    })?;
+    let unit = if results.setting("network.modulations").is_null() { "slots" } else { "Gbit/s" };
+    let text = ["blocking-by-size", "Blocking by request size", "Over all replications."];
+    let scales =
+        [Scale::new(format!("Request size ({unit})"), Kind::FromZero), Scale::new("Blocking (%)", Kind::FromZero)];
+    focus.plot(content, text, scales, Style::Both, |place| {
+        let mark = |(&size, &(offered, blocked)): (&u64, &(f64, f64))| {
+            Mark::at(f64::from_bits(size), 100.0 * blocked / offered)
+        };
+        sizes[place].iter().map(mark).collect()
+    });
+    Ok(())
 }
 
 fn plot_links(results: &Results, focus: &Focus, content: &mut Content) -> Result<()> {

@@ -27,28 +27,32 @@ pub fn compact(state: &State, steps: Vec<Step>, budget: &Budget) -> Vec<Step> {
 
 fn earliest_batches(state: &State, steps: &[Step], budget: &Budget, keep_order: bool) -> Vec<usize> {
     let fabric = &state.fabric;
-    let slots = |route: &[LinkId], channel: usize| -> Vec<usize> {
-        route.iter().map(|&link| fabric.pool(link) * fabric.channels() + channel).collect()
+    let slots = |connection: usize, route: &[LinkId], channel: usize| {
+        let (width, size) = fabric.span(state.connections[connection].bandwidth, route).unwrap_or_default();
+        let firsts = route.iter().map(|&link| fabric.pool(link) * fabric.channels() + channel);
+        let mut slots: Vec<usize> = firsts.flat_map(|first| first..first + width).collect();
+        slots.sort_unstable();
+        (slots, size)
     };
-    let mut held: Vec<Vec<usize>> =
-        state.connections.iter().map(|connection| slots(&connection.route, connection.channel)).collect();
+    let mut held: Vec<_> =
+        state.connections.iter().enumerate().map(|(index, own)| slots(index, &own.route, own.channel)).collect();
     let mut spare: Vec<Amount> = (0..fabric.capacities.len())
         .flat_map(|link| {
             std::iter::repeat_n(fabric.usable_capacity(link).divided_by(fabric.channels()), fabric.channels())
         })
         .collect();
-    for (connection, slots) in state.connections.iter().zip(&held) {
-        slots.iter().for_each(|&slot| spare[slot] -= connection.bandwidth);
+    for (slots, size) in &held {
+        slots.iter().for_each(|&slot| spare[slot] -= *size);
     }
     // Per slot and batch: the spare capacity while all the batch's routes are up. The last entry holds from then on.
     let mut headroom: HashMap<usize, Vec<Amount>> = HashMap::new();
     let may_share = fabric.wavelengths.is_none() || budget.self_overlap;
     let (mut free_from, mut batches) = (vec![0; held.len()], Vec::<usize>::new());
     for step in steps {
-        let (new, size) = (slots(&step.route, step.channel), state.connections[step.connection].bandwidth);
-        let old = std::mem::replace(&mut held[step.connection], new.clone());
+        let (new, size) = slots(step.connection, &step.route, step.channel);
+        let (old, _) = std::mem::replace(&mut held[step.connection], (new.clone(), size));
         let apart = |own: &[usize], other: &[usize]| -> Vec<usize> {
-            own.iter().copied().filter(|slot| !may_share || !other.contains(slot)).collect()
+            own.iter().copied().filter(|slot| !may_share || other.binary_search(slot).is_err()).collect()
         };
         let (gained, freed) = (apart(&new, &old), apart(&old, &new));
         let fits_from = |slot: &usize| {

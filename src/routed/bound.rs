@@ -18,8 +18,8 @@ pub fn shortest_path_bound(state: &State, budget: &Budget) -> Amount {
 ///
 /// Savings are multiples of the bandwidths' common divisor, so a gap smaller than that cannot be closed.
 pub fn proved_optimal_below(state: &State, lower_bound: Amount) -> Amount {
-    let divisor =
-        state.movable().fold(Amount::ZERO, |divisor, (_, connection)| divisor.common_divisor(connection.bandwidth));
+    let sizes = state.movable().map(|(_, own)| if state.fabric.grid.is_some() { Amount::ONE } else { own.bandwidth });
+    let divisor = sizes.fold(Amount::ZERO, Amount::common_divisor);
     let noise = TOLERANCE * lower_bound.to_f64();
     lower_bound + Amount::rounded(noise.max(0.99 * divisor.to_f64() - 1e-6 - noise))
 }

@@ -1,6 +1,8 @@
 //! Replays a plan link by link. It shares no bookkeeping with the optimizers or the live network.
 
-use super::State;
+use std::collections::HashSet;
+
+use super::{Connection, Fabric, State};
 use crate::network::{Amount, LinkId};
 use crate::plan::{Budget, Effect, Step, Violation};
 
@@ -9,9 +11,16 @@ type Path<'a> = (&'a [LinkId], usize);
 
 pub fn check(state: &State, steps: &[Step], budget: &Budget) -> Result<Effect, Violation> {
     let mut paths = initial_paths(state);
-    let (mut moves, mut loads) = (vec![0; paths.len()], initial_loads(state));
-    let bandwidth =
-        |paths: &[Path<'_>]| state.connections.iter().zip(paths).map(|(c, path)| c.bandwidth * path.0.len()).sum();
+    let (mut moves, mut loads) =
+        (vec![0; paths.len()], if steps.is_empty() { Vec::new() } else { initial_loads(state) });
+    let bandwidth = |paths: &[Path<'_>]| {
+        state
+            .connections
+            .iter()
+            .zip(paths)
+            .map(|(own, (route, _))| state.fabric.footprint(own.bandwidth, route) * route.len())
+            .sum()
+    };
     let before = bandwidth(&paths);
 
     for (index, step) in steps.iter().enumerate() {
@@ -25,11 +34,11 @@ pub fn check(state: &State, steps: &[Step], budget: &Budget) -> Result<Effect, V
             return Err(violation(fault));
         }
         let (old, new) = (paths[step.connection], (&step.route[..], step.channel));
-        for slot in reserved_apart(state, budget, new, old) {
-            reserve(state, &mut loads, slot, connection.bandwidth).map_err(violation)?;
+        for (slot, load) in reserved_apart(state, budget, connection, new, old) {
+            reserve(state, &mut loads, slot, load).map_err(violation)?;
         }
-        for slot in reserved_apart(state, budget, old, new) {
-            loads[slot] -= connection.bandwidth;
+        for (slot, load) in reserved_apart(state, budget, connection, old, new) {
+            loads[slot] -= load;
         }
         paths[step.connection] = new;
     }
@@ -38,7 +47,7 @@ pub fn check(state: &State, steps: &[Step], budget: &Budget) -> Result<Effect, V
 
 /// What forbids a step whatever the loads; it is its connection's move number `count`.
 fn broken_rule(state: &State, budget: &Budget, index: usize, step: &Step, count: usize) -> Option<String> {
-    let (connection, channels) = (&state.connections[step.connection], state.fabric.channels());
+    let connection = &state.connections[step.connection];
     if index >= budget.max_reroutings {
         Some(format!("the plan exceeds the limit of {} reroutings", budget.max_reroutings))
     } else if connection.pinned {
@@ -48,12 +57,20 @@ fn broken_rule(state: &State, budget: &Budget, index: usize, step: &Step, count:
             "this is its move number {count}, and the limit per connection is {}",
             budget.max_moves_per_connection
         ))
-    } else if step.channel >= channels {
-        Some(format!("wavelength {} does not exist (there are {channels}, numbered from 0)", step.channel))
-    } else {
-        let fault = state.network().route_fault(connection.ends.0, connection.ends.1, &step.route)?;
+    } else if let Some(fault) = state.network().route_fault(connection.ends.0, connection.ends.1, &step.route) {
         Some(format!("the new route is broken: {fault}"))
+    } else {
+        misfit(&state.fabric, connection.bandwidth, (&step.route, step.channel))
     }
+}
+
+/// Why a connection cannot have a sound route and a channel even in the empty network, if it cannot.
+pub fn misfit(fabric: &Fabric, bandwidth: Amount, (route, channel): Path<'_>) -> Option<String> {
+    let Some((width, _)) = fabric.span(bandwidth, route) else {
+        return Some("the route is beyond the reach of every modulation".to_owned());
+    };
+    let (last, channels, name) = (channel.saturating_add(width - 1), fabric.channels(), fabric.model().channel_name());
+    (last >= channels).then(|| format!("{name} {last} does not exist (there are {channels}, numbered from 0)"))
 }
 
 /// Checks that the steps of each batch can run at once, which at worst sets up all their new routes
@@ -70,16 +87,19 @@ pub fn check_batches(state: &State, steps: &[Step], batches: &[usize], budget: &
         if index > 0 && batches[index] > batches[index - 1] {
             for done in open.drain(..) {
                 let new = (&done.route[..], done.channel);
-                for slot in reserved_apart(state, budget, std::mem::replace(&mut paths[done.connection], new), new) {
-                    loads[slot] -= state.connections[done.connection].bandwidth;
+                let old = std::mem::replace(&mut paths[done.connection], new);
+                for (slot, load) in reserved_apart(state, budget, &state.connections[done.connection], old, new) {
+                    loads[slot] -= load;
                 }
             }
         }
         if open.iter().any(|other| other.connection == step.connection) {
             return Err(violation(format!("it moves twice in batch {}", batches[index])));
         }
-        for slot in reserved_apart(state, budget, (&step.route, step.channel), paths[step.connection]) {
-            reserve(state, &mut loads, slot, connection.bandwidth).map_err(|fault| {
+        for (slot, load) in
+            reserved_apart(state, budget, connection, (&step.route, step.channel), paths[step.connection])
+        {
+            reserve(state, &mut loads, slot, load).map_err(|fault| {
                 violation(format!("in parallel with the rest of batch {}, {fault}", batches[index]))
             })?;
         }
@@ -99,7 +119,8 @@ pub fn overload(state: &State) -> Option<String> {
     Some(match fabric.wavelengths {
         None => format!("{link} is overloaded: it carries {load} with a capacity of {capacity}"),
         Some(_) => format!(
-            "{link} is overloaded: wavelength {} has {load} lightpaths and room for {capacity}",
+            "{link} is overloaded: {} {} has {load} lightpaths and room for {capacity}",
+            fabric.model().channel_name(),
             slot % channels
         ),
     })
@@ -109,8 +130,8 @@ pub fn overload(state: &State) -> Option<String> {
 pub fn initial_loads(state: &State) -> Vec<Amount> {
     let mut loads = vec![Amount::ZERO; state.network().links().len() * state.fabric.channels()];
     for (connection, path) in state.connections.iter().zip(initial_paths(state)) {
-        for slot in occupied(state, path) {
-            loads[slot] = loads[slot].saturating_add(connection.bandwidth);
+        for (slot, load) in occupied(state, connection, path) {
+            loads[slot] = loads[slot].saturating_add(load);
         }
     }
     loads
@@ -127,7 +148,7 @@ fn reserve(state: &State, loads: &mut [Amount], slot: usize, needed: Amount) -> 
         let (link, shortfall) = (state.network().link_text(link), needed - spare);
         return Err(match state.fabric.wavelengths {
             None => format!("{link} has {spare} spare for a bandwidth of {needed}: a shortfall of {shortfall}"),
-            Some(_) => format!("wavelength {channel} is in use on {link}"),
+            Some(_) => format!("{} {channel} is in use on {link}", state.fabric.model().channel_name()),
         });
     }
     loads[slot] += needed;
@@ -136,15 +157,30 @@ fn reserve(state: &State, loads: &mut [Amount], slot: usize, needed: Amount) -> 
 
 /// The slots that `path` needs while the same connection also has `other`. Two routes share the capacity
 /// of a common link; two lightpaths share a wavelength only under `self_overlap`.
-fn reserved_apart(state: &State, budget: &Budget, path: Path<'_>, other: Path<'_>) -> Vec<usize> {
+fn reserved_apart(
+    state: &State,
+    budget: &Budget,
+    connection: &Connection,
+    path: Path<'_>,
+    other: Path<'_>,
+) -> Vec<(usize, Amount)> {
     let may_share = state.fabric.wavelengths.is_none() || budget.self_overlap;
-    occupied(state, path).filter(|&slot| !may_share || occupied(state, other).all(|shared| shared != slot)).collect()
+    let shared: HashSet<_> = may_share.then(|| occupied(state, connection, other)).into_iter().flatten().collect();
+    occupied(state, connection, path).filter(|slot| !shared.contains(slot)).collect()
 }
 
-fn occupied(state: &State, (route, channel): Path<'_>) -> impl Iterator<Item = usize> {
+/// Each slot with the load on it.
+fn occupied(
+    state: &State,
+    connection: &Connection,
+    (route, channel): Path<'_>,
+) -> impl Iterator<Item = (usize, Amount)> {
+    let (width, load) = state.fabric.span(connection.bandwidth, route).unwrap_or_default();
     let reverse = |link| state.network().reverse(link).filter(|_| state.fabric.duplex);
     let links = route.iter().flat_map(move |&link| [Some(link), reverse(link)]).flatten();
-    links.map(move |link| link * state.fabric.channels() + channel)
+    links.flat_map(move |link| {
+        (channel..channel + width).map(move |channel| (link * state.fabric.channels() + channel, load))
+    })
 }
 
 #[cfg(test)]

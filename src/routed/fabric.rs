@@ -2,7 +2,26 @@
 
 use std::sync::Arc;
 
+use super::Grid;
 use crate::network::{Amount, LinkId, Network};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Model {
+    Capacity,
+    Wavelength,
+    Flexgrid,
+}
+
+impl Model {
+    pub fn name(self) -> &'static str {
+        ["capacity", "wavelength", "flexgrid"][self as usize]
+    }
+
+    /// What it calls a channel.
+    pub fn channel_name(self) -> &'static str {
+        if self == Self::Flexgrid { "slot" } else { "wavelength" }
+    }
+}
 
 /// Why links and capacities do not make a [`Fabric`].
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +46,8 @@ pub struct Fabric {
     pub duplex: bool,
     /// Per fibre, in the wavelength model. A link's capacity is then wavelengths × fibres.
     pub wavelengths: Option<usize>,
+    /// In the flex-grid model, whose slots are the `wavelengths` of a single fibre.
+    pub grid: Option<Grid>,
     /// Per link: the lowest-numbered link of its pool.
     pools: Vec<LinkId>,
 }
@@ -43,7 +64,7 @@ impl Fabric {
             false => Ok(link),
         };
         let pools = (0..capacities.len()).map(pool).collect::<Result<_, _>>()?;
-        Ok(Self { network, capacities, duplex, wavelengths: None, pools })
+        Ok(Self { network, capacities, duplex, wavelengths: None, grid: None, pools })
     }
 
     /// The fibres of each link: `stated` for all, else the file's, else 1.
@@ -60,6 +81,34 @@ impl Fabric {
     ) -> Result<Self, FabricFault> {
         let capacities = fibers.iter().map(|count| Amount::ONE * (wavelengths * count)).collect();
         Ok(Self { wavelengths: Some(wavelengths), ..Self::new(network, capacities, duplex)? })
+    }
+
+    pub fn flexible(network: Arc<Network>, slots: usize, grid: Grid, duplex: bool) -> Result<Self, FabricFault> {
+        let fibers = vec![1; network.links().len()];
+        Ok(Self { grid: Some(grid), ..Self::optical(network, slots, &fibers, duplex)? })
+    }
+
+    pub fn model(&self) -> Model {
+        match (&self.grid, self.wavelengths) {
+            (Some(_), _) => Model::Flexgrid,
+            (None, Some(_)) => Model::Wavelength,
+            (None, None) => Model::Capacity,
+        }
+    }
+
+    /// How many channels a connection takes on a route, and how much of each; `None` if the route is too long for it.
+    #[inline]
+    pub fn span(&self, bandwidth: Amount, route: &[LinkId]) -> Option<(usize, Amount)> {
+        match &self.grid {
+            None => Some((1, bandwidth)),
+            Some(grid) => Some((grid.width(bandwidth, &self.network, route)?, Amount::ONE)),
+        }
+    }
+
+    /// What a connection takes of each link of a valid route.
+    #[inline]
+    pub fn footprint(&self, bandwidth: Amount, route: &[LinkId]) -> Amount {
+        self.span(bandwidth, route).map_or(Amount::ZERO, |(channels, share)| share * channels)
     }
 
     /// The wavelengths of a fibre; 1 in a model without them.

@@ -1,12 +1,11 @@
-//! The live connections, and the loads they cause.
+//! The live connections, and what they add up to over time.
 
 use std::sync::Arc;
 
-use super::fabric::{Fabric, Spare};
+use super::fabric::Fabric;
 use super::state::{Connection, State};
 use crate::network::{Amount, LinkId, NodeId, Route, Usage};
 use crate::plan::Step;
-use crate::stats::TimeAverages;
 use crate::traffic::Request;
 
 #[derive(Clone, Debug, Default)]
@@ -17,53 +16,64 @@ struct Slot {
     bandwidth: Amount,
     route: Route,
     channel: usize,
+    /// What it takes of each link.
+    footprint: Amount,
+    is_shortest: bool,
+    /// Until when its time has been added to the integrals.
+    charged_until: f64,
 }
 
+/// Integrals over time of the fields of [`Usage`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Integrals {
+    pub connections: f64,
+    pub bandwidth: f64,
+    pub hops: f64,
+    pub on_shortest_path: f64,
+}
+
+/// A connection is charged for its time when it leaves or moves, so an event costs nothing for the others.
 pub struct Ledger<'a> {
     pub fabric: &'a Arc<Fabric>,
-    spare: Spare<'a>,
     /// Slots are reused, with their route buffers, so memory follows the live connections.
     slots: Vec<Slot>,
     vacant: Vec<usize>,
-    usage: Usage,
-    usable_capacities: Vec<Amount>,
-    pool_loads: TimeAverages,
+    integrals: Integrals,
+    /// Of each link's load, since `start`.
+    link_integrals: Vec<f64>,
+    start: f64,
 }
 
 impl<'a> Ledger<'a> {
     pub fn new(fabric: &'a Arc<Fabric>) -> Self {
-        let links = fabric.capacities.len();
+        let link_integrals = vec![0.0; fabric.capacities.len()];
         Self {
             fabric,
-            spare: Spare::of_empty(fabric),
             slots: Vec::new(),
             vacant: Vec::new(),
-            usage: Usage::default(),
-            usable_capacities: (0..links).map(|link| fabric.usable_capacity(link)).collect(),
-            pool_loads: TimeAverages::starting_at(0.0, links),
+            integrals: Integrals::default(),
+            link_integrals,
+            start: 0.0,
         }
     }
 
-    pub fn spare(&self) -> &Spare<'a> {
-        &self.spare
-    }
-
     /// Books request `number` on a route that has room, and returns its slot.
+    #[inline]
     pub fn insert(&mut self, number: u64, request: &Request, route: &[LinkId], channel: usize) -> usize {
         let index = self.vacant.pop().unwrap_or_else(|| {
             self.slots.push(Slot::default());
             self.slots.len() - 1
         });
         let slot = &mut self.slots[index];
-        (slot.request, slot.ends, slot.bandwidth, slot.channel) =
-            (Some(number), request.ends, request.bandwidth, channel);
-        route.clone_into(&mut slot.route);
-        self.occupy(index, request.arrival);
+        (slot.request, slot.ends, slot.bandwidth, slot.charged_until) =
+            (Some(number), request.ends, request.bandwidth, request.arrival);
+        self.place(index, route, channel);
         index
     }
 
+    #[inline]
     pub fn remove(&mut self, slot: usize, now: f64) {
-        self.vacate(slot, now);
+        self.charge(slot, now);
         self.slots[slot].request = None;
         self.vacant.push(slot);
     }
@@ -72,18 +82,15 @@ impl<'a> Ledger<'a> {
     pub fn reroute(&mut self, steps: &[Step], now: f64) {
         let slots = self.slots_by_age();
         for step in steps {
-            let slot = slots[step.connection];
-            self.vacate(slot, now);
-            self.slots[slot].route.clone_from(&step.route);
-            self.slots[slot].channel = step.channel;
-            self.occupy(slot, now);
+            self.charge(slots[step.connection], now);
+            self.place(slots[step.connection], &step.route, step.channel);
         }
     }
 
     /// The connections, oldest first, each named after the number of its request.
     pub fn state(&self) -> State {
         let connections = self.slots_by_age().into_iter().map(|slot| {
-            let Slot { request, ends, bandwidth, ref route, channel } = self.slots[slot];
+            let Slot { request, ends, bandwidth, ref route, channel, .. } = self.slots[slot];
             Connection {
                 id: format!("c{}", request.unwrap_or_default()),
                 ends,
@@ -97,12 +104,27 @@ impl<'a> Ledger<'a> {
     }
 
     /// The route and the channel.
+    #[inline]
     pub fn path_of(&self, slot: usize) -> (&[LinkId], usize) {
         (&self.slots[slot].route, self.slots[slot].channel)
     }
 
+    #[inline]
+    pub fn footprint_of(&self, slot: usize) -> Amount {
+        self.slots[slot].footprint
+    }
+
+    pub fn connections(&self) -> usize {
+        self.slots.len() - self.vacant.len()
+    }
+
     pub fn usage(&self) -> Usage {
-        self.usage
+        let mut usage = Usage { connections: self.connections(), ..Usage::default() };
+        for slot in self.live().map(|slot| &self.slots[slot]) {
+            usage.bandwidth += slot.footprint * slot.route.len();
+            usage.on_shortest_path += usize::from(slot.is_shortest);
+        }
+        usage
     }
 
     /// The bandwidth of a state that fills every link.
@@ -111,55 +133,62 @@ impl<'a> Ledger<'a> {
         if self.fabric.duplex { total / 2.0 } else { total }
     }
 
-    pub fn restart_averages(&mut self, now: f64) {
-        self.pool_loads = TimeAverages::starting_at(now, self.fabric.capacities.len());
+    /// The integrals since the last call.
+    pub fn settle(&mut self, now: f64) -> Integrals {
+        for slot in self.live().collect::<Vec<_>>() {
+            self.charge(slot, now);
+        }
+        std::mem::take(&mut self.integrals)
     }
 
-    /// Each link's mean load over its capacity.
+    pub fn restart_averages(&mut self, now: f64) {
+        self.settle(now);
+        self.link_integrals.fill(0.0);
+        self.start = now;
+    }
+
+    /// Each link's mean load over its capacity, when all is settled.
     pub fn mean_utilizations(&self, now: f64) -> Vec<Option<f64>> {
         let utilization = |(link, capacity): (LinkId, &Amount)| {
-            let mean = self.pool_loads.average(self.fabric.pool(link), self.load(link).to_f64(), now)?;
-            Some(mean / capacity.to_f64())
+            let reverse = self.fabric.network.reverse(link).filter(|_| self.fabric.duplex);
+            let integral = self.link_integrals[link] + reverse.map_or(0.0, |reverse| self.link_integrals[reverse]);
+            (now > self.start)
+                .then(|| (integral / (now - self.start) / capacity.to_f64()).min(1.0))
+                .filter(|_| *capacity > Amount::ZERO)
         };
         self.fabric.capacities.iter().enumerate().map(utilization).collect()
     }
 
-    pub fn has_load(&self) -> bool {
-        (0..self.fabric.capacities.len()).any(|link| self.load(link) != Amount::ZERO)
-    }
-
-    fn load(&self, link: LinkId) -> Amount {
-        self.usable_capacities[link] - self.spare.on(link)
+    pub fn live(&self) -> impl Iterator<Item = usize> {
+        (0..self.slots.len()).filter(|&slot| self.slots[slot].request.is_some())
     }
 
     /// The slots of the connections, in the order of [`Self::state`].
     pub fn slots_by_age(&self) -> Vec<usize> {
-        let live = self.slots.iter().enumerate().filter_map(|(index, slot)| Some((slot.request?, index)));
-        let mut slots: Vec<_> = live.collect();
-        slots.sort_unstable();
-        slots.into_iter().map(|(_, slot)| slot).collect()
+        let mut slots: Vec<usize> = self.live().collect();
+        slots.sort_unstable_by_key(|&slot| self.slots[slot].request);
+        slots
     }
 
-    fn occupy(&mut self, slot: usize, now: f64) {
-        self.record_loads(slot, now);
-        self.spare.reserve(&self.slots[slot].route, self.slots[slot].bandwidth);
-        self.usage += self.usage_of(slot);
+    #[inline(always)]
+    fn place(&mut self, slot: usize, route: &[LinkId], channel: usize) {
+        let slot = &mut self.slots[slot];
+        // Routes are too short to repay a call of `memcpy`.
+        slot.route.clear();
+        route.iter().for_each(|&link| slot.route.push(link));
+        (slot.channel, slot.footprint) = (channel, self.fabric.footprint(slot.bandwidth, route));
+        slot.is_shortest = route.len() == self.fabric.network.distance(slot.ends.0, slot.ends.1);
     }
 
-    fn vacate(&mut self, slot: usize, now: f64) {
-        self.record_loads(slot, now);
-        self.spare.release(&self.slots[slot].route, self.slots[slot].bandwidth);
-        self.usage -= self.usage_of(slot);
-    }
-
-    fn record_loads(&mut self, slot: usize, now: f64) {
-        for &link in &self.slots[slot].route {
-            self.pool_loads.record(self.fabric.pool(link), self.load(link).to_f64(), now);
-        }
-    }
-
-    fn usage_of(&self, slot: usize) -> Usage {
-        let Slot { ends, bandwidth, ref route, .. } = self.slots[slot];
-        Usage::of_connection(bandwidth, route.len(), self.fabric.network.distance(ends.0, ends.1))
+    #[inline]
+    fn charge(&mut self, slot: usize, now: f64) {
+        let slot = &mut self.slots[slot];
+        let time = now - std::mem::replace(&mut slot.charged_until, now);
+        let (hops, load) = (slot.route.len() as u32 as f64, slot.footprint.to_f64() * time);
+        self.integrals.connections += time;
+        self.integrals.bandwidth += load * hops;
+        self.integrals.hops += time * hops;
+        self.integrals.on_shortest_path += time * f64::from(u8::from(slot.is_shortest));
+        slot.route.iter().for_each(|&link| self.link_integrals[link] += load);
     }
 }

@@ -15,11 +15,12 @@ pub enum Policy {
 
 impl Policy {
     /// Chooses among `candidates`; `room` is `None` for a route on which the request does not fit.
+    #[inline]
     pub fn choose<'a, R: Ord>(
         self,
         network: &Network,
         candidates: &'a [Route],
-        room: impl Fn(&[LinkId]) -> Option<R>,
+        mut room: impl FnMut(&[LinkId]) -> Option<R>,
     ) -> Option<&'a [LinkId]> {
         let mut open = candidates.iter().filter_map(|route| Some((route.as_slice(), room(route)?)));
         let length = |route: &[LinkId]| route.iter().map(|&link| network.length(link)).sum::<f64>();

@@ -29,17 +29,19 @@ impl State {
         &self.fabric.network
     }
 
-    /// The sum of bandwidth × hops.
+    /// The sum of bandwidth × hops; on a flexible grid, of slots × hops.
     pub fn bandwidth(&self) -> Amount {
-        self.connections.iter().map(|connection| connection.bandwidth * connection.route.len()).sum()
+        self.bandwidth_after(&[])
     }
 
     pub fn bandwidth_after(&self, steps: &[Step]) -> Amount {
-        let mut hops: Vec<usize> = self.connections.iter().map(|connection| connection.route.len()).collect();
-        for step in steps {
-            hops[step.connection] = step.route.len();
-        }
-        self.connections.iter().zip(hops).map(|(connection, hops)| connection.bandwidth * hops).sum()
+        let mut routes: Vec<&Route> = self.connections.iter().map(|connection| &connection.route).collect();
+        steps.iter().for_each(|step| routes[step.connection] = &step.route);
+        self.connections
+            .iter()
+            .zip(routes)
+            .map(|(own, route)| self.fabric.footprint(own.bandwidth, route) * route.len())
+            .sum()
     }
 
     pub fn spare(&self) -> Spare<'_> {
@@ -50,8 +52,16 @@ impl State {
         spare
     }
 
-    /// What moving `connection` to a shortest path of the empty network would save.
+    /// What moving `connection` to its best route in the empty network would save.
     pub fn potential_saving(&self, connection: &Connection) -> Amount {
+        if let Some(grid) = self.fabric.grid.as_ref().filter(|_| !connection.pinned) {
+            // More hops may be fewer km, and so fewer slots.
+            let options = self.network().least_lengths(connection.ends);
+            let least =
+                options.filter_map(|(hops, km)| Some(Amount::ONE * (grid.width_at(connection.bandwidth, km)? * hops)));
+            let own = self.fabric.footprint(connection.bandwidth, &connection.route) * connection.route.len();
+            return own - least.fold(own, Amount::min);
+        }
         let (source, target) = connection.ends;
         let excess_hops =
             if connection.pinned { 0 } else { connection.route.len() - self.network().distance(source, target) };

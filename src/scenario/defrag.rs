@@ -29,7 +29,8 @@ pub fn defrag(
 
     let mut budget =
         Budget { max_reroutings: settings.limit("defrag.max_reroutings", usize::MAX), ..Budget::default() };
-    let searches = method != Method::Greedy && (method, trigger) != (Method::Auto, Trigger::OnBlock);
+    let searches = !matches!(method, Method::Greedy | Method::OldestFirst)
+        && (method, trigger) != (Method::Auto, Trigger::OnBlock);
     let of_lightpaths = fabric.wavelengths.is_some();
     if of_lightpaths {
         budget.self_overlap = settings.flag("defrag.self_overlap", false);
@@ -42,7 +43,7 @@ pub fn defrag(
         effort.level = settings.whole("defrag.effort", Effort::DEFAULT_LEVEL);
         effort.time_limit = settings.optional_number("defrag.time_limit").map(Duration::from_secs_f64);
     }
-    Ok(Some(Defrag { trigger, name: typed.to_owned(), optimizer: method.optimizer(of_lightpaths, effort), budget }))
+    Ok(Some(Defrag { trigger, name: typed.to_owned(), optimizer: method.optimizer(fabric.model(), effort), budget }))
 }
 
 fn trigger(settings: &mut Settings<'_>, traffic: &Traffic, schedule: &Schedule) -> Result<Trigger> {

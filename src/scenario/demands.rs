@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::inputs::{Inputs, SeriesKey};
-use super::network::{Topology, computed_routes};
+use super::network::Topology;
+use super::routing::computed_routes;
 use super::settings::Settings;
 use crate::error::Result;
 use crate::formats::{Notes, Source, Unit, built_in, document, limits};

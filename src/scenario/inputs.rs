@@ -32,6 +32,9 @@ pub enum RoutesKey {
     File(Source),
 }
 
+/// The bits of each efficiency and reach.
+pub type ModulationsKey = Vec<(u64, Option<u64>)>;
+
 pub struct Cache<K, V>(HashMap<K, Arc<V>>);
 
 impl<K, V> Default for Cache<K, V> {
@@ -64,5 +67,6 @@ pub struct Inputs {
     pub traces: Cache<(NetworkKey, Source, Option<u64>, bool), Trace>,
     /// By k.
     pub candidates: Cache<(NetworkKey, RoutesKey, usize), Candidates>,
+    pub sorted_candidates: Cache<(NetworkKey, RoutesKey, usize, ModulationsKey), Candidates>,
     pub notes: Notes,
 }

@@ -7,7 +7,7 @@ use crate::error::{Error, Place, Result, choose_from, nearest};
 use crate::method::Method;
 use crate::network::Amount;
 use crate::plan::Effort;
-use crate::routed::Fabric;
+use crate::routed::{Fabric, Modulation};
 use crate::spectrum::MAX_DEMANDS;
 
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +34,7 @@ pub enum Kind {
     /// Klopfenstein's α.
     Alpha,
     List(&'static Kind),
+    Modulations,
     /// A name or a list of names. A list is a value, and not a sweep.
     Files,
     /// A whole number from 1 up, or `"all"`.
@@ -44,7 +45,7 @@ pub enum Kind {
 
 /// In the order in which resolved scenarios list them.
 pub const KEYS: &[(&str, Kind)] = &[
-    ("model", Kind::Choice(&["capacity", "wavelength", "layout", "virtual-topology"])),
+    ("model", Kind::Choice(&["capacity", "wavelength", "flexgrid", "layout", "virtual-topology"])),
     ("seed", Kind::Whole(0)),
     ("replications", Kind::Whole(1)),
     ("network.topology", Kind::Text),
@@ -54,6 +55,10 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("network.default_capacity", Kind::Amount),
     ("network.wavelengths", Kind::UpTo(Fabric::MAX_WAVELENGTHS)),
     ("network.fibers", Kind::UpTo(Fabric::MAX_FIBERS)),
+    ("network.slots", Kind::UpTo(Fabric::MAX_WAVELENGTHS)),
+    ("network.guard_slots", Kind::Whole(0)),
+    ("network.slot_width", Kind::Between(0.001, 1e6)),
+    ("network.modulations", Kind::Modulations),
     ("network.lightpath_capacity", Kind::Amount),
     ("network.duplex", Kind::Flag),
     ("traffic.process", Kind::Choice(&["poisson", "trace", "add-drop"])),
@@ -69,17 +74,22 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("traffic.holding.mean", Kind::Between(1e-12, 1e12)),
     ("traffic.holding.cv", Kind::Between(0.001, 100.0)),
     ("traffic.holding.shape", Kind::Above(1.0)),
-    ("traffic.bandwidth.distribution", Kind::Choice(&["constant", "weibull", "choice"])),
+    ("traffic.holding.truncate", Kind::Between(1.0, 1e12)),
+    ("traffic.bandwidth.distribution", Kind::Choice(&["constant", "weibull", "choice", "uniform"])),
     ("traffic.bandwidth.value", Kind::Amount),
     ("traffic.bandwidth.mean", Kind::Between(0.001, 1e11)),
     ("traffic.bandwidth.cv", Kind::Between(0.001, 10.0)),
     ("traffic.bandwidth.values", Kind::List(&Kind::Amount)),
     ("traffic.bandwidth.weights", Kind::List(&Kind::NonNegative)),
+    ("traffic.bandwidth.low", Kind::Amount),
+    ("traffic.bandwidth.high", Kind::Amount),
+    ("traffic.bandwidth.step", Kind::Amount),
     ("routing.policy", Kind::Choice(&["shortest-available", "k-shortest", "least-loaded"])),
     ("routing.metric", Kind::Choice(&["hops", "length"])),
     ("routing.k", Kind::Whole(1)),
+    ("routing.order", Kind::Choice(&["given", "spectrum"])),
     ("routing.routes", Kind::Text),
-    ("routing.assignment", Kind::Choice(&["first-fit", "random", "most-used"])),
+    ("routing.assignment", Kind::Choice(&["first-fit", "random", "most-used", "best-fit"])),
     ("defrag.optimizer", Kind::Choice(Method::NAMES)),
     ("defrag.trigger", Kind::Choice(&["periodic", "gos", "on-block"])),
     ("defrag.period", Kind::Positive),
@@ -155,7 +165,8 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("output.sample_interval", Kind::Positive),
 ];
 
-const SIMULATED: &[&str] = &["capacity", "wavelength"];
+const SIMULATED: &[&str] = &["capacity", "wavelength", "flexgrid"];
+const OPTICAL: &[&str] = &["wavelength", "flexgrid"];
 const PLANNED: &[&str] = &["layout", "virtual-topology"];
 
 /// The models that have a key or a table. The first entry that covers a key counts; any other key is of all models.
@@ -165,15 +176,20 @@ const MODELS: &[(&str, &[&str])] = &[
     ("network.wavelengths", &["wavelength", "virtual-topology"]),
     ("network.fibers", &["wavelength", "virtual-topology"]),
     ("network.lightpath_capacity", &["virtual-topology"]),
+    ("network.slots", &["flexgrid"]),
+    ("network.guard_slots", &["flexgrid"]),
+    ("network.slot_width", &["flexgrid"]),
+    ("network.modulations", &["flexgrid"]),
     ("network.duplex", SIMULATED),
     ("traffic.demands", &["wavelength"]),
     ("traffic.add_probability", &["wavelength"]),
     ("traffic", SIMULATED),
-    ("routing.assignment", &["wavelength"]),
+    ("routing.order", &["flexgrid"]),
+    ("routing.assignment", OPTICAL),
     ("routing", SIMULATED),
     ("defrag.max_moves_per_connection", &["capacity"]),
     ("defrag.alpha", &["capacity"]),
-    ("defrag.self_overlap", &["wavelength"]),
+    ("defrag.self_overlap", OPTICAL),
     ("defrag", SIMULATED),
     ("run", SIMULATED),
     ("target", SIMULATED),
@@ -254,6 +270,14 @@ pub fn whole(value: &Value) -> Option<u64> {
     }
 }
 
+pub fn modulations(value: &Value) -> Option<Vec<Modulation>> {
+    value
+        .clone()
+        .try_into()
+        .ok()
+        .filter(|all: &Vec<Modulation>| !all.is_empty() && all.iter().all(Modulation::is_sound))
+}
+
 pub fn objective(alpha: &Value) -> Option<Objective> {
     let number = alpha.as_float().or(number(alpha)).or_else(|| alpha.as_str()?.parse().ok());
     Objective::of_alpha(number?)
@@ -261,7 +285,7 @@ pub fn objective(alpha: &Value) -> Option<Objective> {
 
 impl Kind {
     pub fn takes_list(self) -> bool {
-        matches!(self, Self::List(_) | Self::Files)
+        matches!(self, Self::List(_) | Self::Files | Self::Modulations)
     }
 
     fn admits(self, value: &Value) -> bool {
@@ -281,6 +305,7 @@ impl Kind {
             Self::UpTo(most) => whole(value).is_some_and(|whole| (1..=most as u64).contains(&whole)),
             Self::Ceiling(least) => number_is(&|x| x >= least) || value.as_str() == Some("unlimited"),
             Self::Alpha => objective(value).is_some(),
+            Self::Modulations => modulations(value).is_some(),
             Self::Files => Self::Text.admits(value) || Self::List(&Self::Text).admits(value),
             Self::Paths => Self::Whole(1).admits(value) || value.as_str() == Some("all"),
             Self::PerClass(may_be_unlimited) => {
@@ -318,6 +343,7 @@ impl Kind {
             Self::UpTo(most) => format!("a whole number from 1 to {most}"),
             Self::Ceiling(least) => format!("a number of {least} or more, or \"unlimited\""),
             Self::Alpha => "0 or inf".to_owned(),
+            Self::Modulations => Modulation::FORM.to_owned(),
             Self::Files => "a path or a pattern in quotes, or a list of them".to_owned(),
             Self::Paths => "a whole number of 1 or more, or \"all\"".to_owned(),
             Self::PerClass(_) => {

@@ -9,7 +9,7 @@ use super::inputs::Inputs;
 use super::network::{self, Topology};
 use super::planning::{choice, effort, starts_from_auto};
 use super::settings::Settings;
-use super::{demands, keys};
+use super::{demands, keys, routing};
 use crate::error::{Result, choose_from};
 use crate::formats::Unit;
 use crate::layout::{Limits, Method, Objective, Planner, Tabu};
@@ -39,7 +39,7 @@ pub fn build(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topolo
     let flows = per_class(settings, "plan.max_path_flow", "unlimited".into(), &series.classes)?;
     let planner = Planner {
         network: topology.network.clone(),
-        candidates: network::computed_routes(settings, inputs, topology, "plan.paths", 10, pairs.into_iter())?,
+        candidates: routing::computed_routes(settings, inputs, topology, "plan.paths", 10, pairs.into_iter())?,
         packet_bits: settings.number("plan.packet_bits", 1000.0),
         limits: delays.into_iter().zip(flows).map(|(delay_us, flow)| Limits { delay_us, flow }).collect(),
         objective: objective(settings)?,

@@ -11,6 +11,7 @@ mod matrix;
 mod network;
 mod planning;
 mod replications;
+mod routing;
 mod schedule;
 mod settings;
 mod setup;

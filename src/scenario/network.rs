@@ -1,25 +1,25 @@
-//! Builds the network and its routing from `[network]` and `[routing]`.
+//! Builds the network from `[network]`.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::inputs::{Inputs, NetworkKey, RoutesKey};
+use super::inputs::{Inputs, NetworkKey};
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::formats::document::{self, Options};
-use crate::formats::{Notes, Source, Unit, built_in, limits, routes};
-use crate::network::{Amount, Candidates, Metric, Network, NodeId};
-use crate::routed::{Fabric, FabricFault, Policy, Routing};
-use crate::spectrum::Assignment;
-use crate::traffic::Traffic;
+use crate::formats::{Notes, Source, Unit, built_in};
+use crate::network::{Amount, Network};
+use crate::routed::{Fabric, FabricFault, Grid};
 
 const DEFAULT_CAPACITY: &str = "network.default_capacity";
-const MAX_COMPUTED_ROUTES: u64 = 10_000;
 
 pub struct Topology {
     pub key: NetworkKey,
     pub network: Arc<Network>,
     pub has_demands: bool,
     pub capacity_unit: Option<Unit>,
+    /// The different numbers of slots that the file gives its links.
+    pub slots: BTreeSet<u64>,
 }
 
 impl Topology {
@@ -60,6 +60,7 @@ pub fn topology(settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Topo
         network: file.0.network.clone(),
         has_demands: file.1.is_some(),
         capacity_unit: file.0.capacity_unit.clone(),
+        slots: file.0.slots.clone(),
     })
 }
 
@@ -121,6 +122,45 @@ pub fn optical_fabric(
     })
 }
 
+pub fn flexible_fabric(settings: &mut Settings<'_>, notes: &mut Notes, topology: &Topology) -> Result<Arc<Fabric>> {
+    let (network, file) = (&topology.network, topology.key.0.place());
+    if topology.slots.len() > 1 && !settings.has("network.slots") {
+        return Err(
+            file.error("its links differ in their slots, and here all links have the same", "set network.slots")
+        );
+    }
+    if network.links().iter().any(|link| link.fibers.is_some_and(|count| count != 1)) {
+        notes.warn(&file, "ignoring `fibers`: in the flexgrid model a link is one fibre, and a repeated link another");
+    }
+    let slots = settings
+        .whole("network.slots", topology.slots.first().map_or(320, |&own| own.min(u32::MAX.into()) as u32))
+        as usize;
+    let guard_slots = settings.whole("network.guard_slots", 0) as usize;
+    if guard_slots >= slots || slots > Fabric::MAX_WAVELENGTHS {
+        let remedy =
+            format!("keep network.guard_slots below network.slots, and that within {}", Fabric::MAX_WAVELENGTHS);
+        return Err(settings.error(
+            "network.guard_slots",
+            format!("a grid cannot have {slots} slots and {guard_slots} guard slots"),
+            remedy,
+        ));
+    }
+    let grid = match settings.has("network.modulations") {
+        true => {
+            let modulations =
+                super::keys::modulations(&settings.value("network.modulations", false.into())).unwrap_or_default();
+            Grid::new(guard_slots, settings.number("network.slot_width", Grid::USUAL_SLOT_WIDTH), modulations)
+        }
+        false => Grid::new(guard_slots, Grid::USUAL_SLOT_WIDTH, Vec::new()),
+    };
+    if grid.needs_lengths() && !network.has_lengths() {
+        let cause = format!("a modulation's reach needs the length of every link, which {file} lacks");
+        return Err(settings.error("network.modulations", cause, "give the links lengths, or remove reach_km"));
+    }
+    let fabric = Fabric::flexible(network.clone(), slots, grid, settings.flag("network.duplex", false));
+    fabric.map(Arc::new).map_err(|fault| fabric_error(settings, network, fault))
+}
+
 fn fabric_error(settings: &Settings<'_>, network: &Network, fault: FabricFault) -> Error {
     match fault {
         FabricFault::NoReverse(link) => settings.error(
@@ -131,100 +171,5 @@ fn fabric_error(settings: &Settings<'_>, network: &Network, fault: FabricFault) 
         FabricFault::TooMuchCapacity => {
             settings.error("network.capacity", FabricFault::TOO_MUCH, FabricFault::LARGER_UNIT)
         }
-    }
-}
-
-pub fn routing(
-    settings: &mut Settings<'_>,
-    inputs: &mut Inputs,
-    topology: &Topology,
-    traffic: &Traffic,
-) -> Result<Routing> {
-    let network = &topology.network;
-    let file = settings.source("routing.routes", &[], &[])?;
-    let policy = match settings.text("routing.policy", if file.is_some() { "k-shortest" } else { "shortest-available" })
-    {
-        "k-shortest" => Policy::First,
-        "least-loaded" => Policy::LeastLoaded,
-        _ => Policy::Shortest(metric(settings, topology)?),
-    };
-    let (routes, k) = match (file, policy) {
-        (None, Policy::Shortest(metric)) => return Ok(Routing::Adaptive(metric)),
-        (None, _) => (RoutesKey::Shortest(metric(settings, topology)?), settings.whole("routing.k", 5)),
-        (Some(file), _) => (RoutesKey::File(file), settings.optional_whole("routing.k").unwrap_or(u64::MAX)),
-    };
-    if matches!(routes, RoutesKey::Shortest(_)) && k > MAX_COMPUTED_ROUTES {
-        let cause = format!("routing.k is {k}, but at most {MAX_COMPUTED_ROUTES} routes a pair are computed");
-        return Err(settings.error(
-            "routing.k",
-            cause,
-            "lower it, or use shortest-available, which considers every route",
-        ));
-    }
-    let k = usize::try_from(k).unwrap_or(usize::MAX);
-    let candidates = inputs.candidates.get_or_build((topology.key.clone(), routes.clone(), k), || match &routes {
-        RoutesKey::Shortest(metric) => Ok(Candidates::shortest(network.clone(), *metric, k)),
-        RoutesKey::File(file) => routes::read(file, network, k, &mut inputs.notes),
-    })?;
-    if let RoutesKey::File(file) = routes
-        && let Some(&(source, target)) =
-            traffic.pairs().iter().find(|pair| candidates.between(pair.0, pair.1).is_empty())
-    {
-        let cause = format!(
-            "no route is listed from `{}` to `{}`, which has traffic",
-            network.name(source),
-            network.name(target)
-        );
-        return Err(file.place().error(cause, "add a row for that pair, or take it out of the traffic"));
-    }
-    Ok(Routing::Among(candidates, policy))
-}
-
-/// The routes of fewest hops, as many for each of the `pairs` as `key` says, or all.
-pub fn computed_routes(
-    settings: &mut Settings<'_>,
-    inputs: &mut Inputs,
-    topology: &Topology,
-    key: &'static str,
-    default: i64,
-    pairs: impl Iterator<Item = (NodeId, NodeId)>,
-) -> Result<Arc<Candidates>> {
-    let (most, count) = (MAX_COMPUTED_ROUTES as usize, super::keys::whole(&settings.value(key, default.into())));
-    let k = count.map_or(most + 1, |count| count.min(MAX_COMPUTED_ROUTES + 1) as usize);
-    let candidates =
-        inputs.candidates.get_or_build((topology.key.clone(), RoutesKey::Shortest(Metric::Hops), k), || {
-            Ok(Candidates::shortest(topology.network.clone(), Metric::Hops, k))
-        })?;
-    let mut total = 0;
-    for (source, target) in pairs {
-        let found = candidates.between(source, target).len();
-        if found > most {
-            let (from, to) = (topology.network.name(source), topology.network.name(target));
-            let cause = format!("{key} asks for more than {most} paths from `{from}` to `{to}`");
-            return Err(settings.error(key, cause, "set a smaller number, such as 10"));
-        }
-        total += found;
-        limits::ROUTES.check(total, settings.place(key))?;
-    }
-    Ok(candidates)
-}
-
-pub fn assignment(settings: &mut Settings<'_>) -> Assignment {
-    match settings.text("routing.assignment", "first-fit") {
-        "random" => Assignment::Random,
-        "most-used" => Assignment::MostUsed,
-        _ => Assignment::FirstFit,
-    }
-}
-
-fn metric(settings: &mut Settings<'_>, topology: &Topology) -> Result<Metric> {
-    match settings.text("routing.metric", "hops") {
-        "length" if topology.network.has_lengths() => Ok(Metric::Length),
-        "length" => Err(settings.error(
-            "routing.metric",
-            format!("routing by length needs the length of every link, which {} lacks", topology.key.0.place()),
-            "give the links lengths or the nodes coordinates, or set routing.metric = \"hops\"",
-        )),
-        _ => Ok(Metric::Hops),
     }
 }

@@ -35,6 +35,7 @@ pub fn schedule(settings: &mut Settings<'_>, traffic: &Traffic, warnings: &mut V
         sample_interval,
         samples_the_start: matches!(traffic, Traffic::AddDrop(_)),
         memory: traffic.memory(),
+        rate: traffic.rate(),
     })
 }
 

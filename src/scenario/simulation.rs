@@ -6,13 +6,13 @@ use super::inputs::Inputs;
 use super::settings::Settings;
 use super::setup::Cost;
 use super::target::{Target, TargetLoad};
-use super::{defrag, network, schedule, traffic};
+use super::{defrag, network, routing, schedule, traffic};
 use crate::engine::{self, Defrag, End, Log, Measurement, Metric, Schedule, Unlogged};
 use crate::error::Result;
 use crate::plan::Effort;
 use crate::routed::{Fabric, Routing};
-use crate::spectrum::Assignment;
-use crate::stats::MetricRange;
+use crate::spectrum::{Assignment, flexgrid};
+use crate::stats::{MetricRange, round_to_digits};
 use crate::traffic::{Poisson, Traffic, stream};
 use crate::{capacity, spectrum};
 
@@ -34,22 +34,27 @@ pub struct Simulation {
 }
 
 impl Simulation {
+    pub const OFFERED_ERLANGS: &str = "offered_erlangs";
+    pub const FRAGMENTATION: &str = "mean_fragmentation";
+
     pub(super) fn build(model: &str, settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Self> {
         let topology = network::topology(settings, inputs)?;
-        let (fabric, assignment) = match model {
+        let fabric = match model {
             "wavelength" => {
                 let duplex = settings.flag("network.duplex", false);
-                (network::optical_fabric(settings, inputs, &topology, duplex)?, Some(network::assignment(settings)))
+                network::optical_fabric(settings, inputs, &topology, duplex)?
             }
-            _ => (network::fabric(settings, inputs, &topology)?, None),
+            "flexgrid" => network::flexible_fabric(settings, &mut inputs.notes, &topology)?,
+            _ => network::fabric(settings, inputs, &topology)?,
         };
+        let assignment = routing::assignment(settings, fabric.model())?;
         let traffic = traffic::traffic(settings, inputs, &topology, &fabric)?;
         let schedule = schedule::schedule(settings, &traffic, &mut inputs.notes.warnings)?;
         Ok(Self {
             logs_requests: settings.flag("output.requests", false),
             logs_snapshots: settings.flag("output.snapshots", false),
             seed: settings.whole("seed", 1),
-            routing: network::routing(settings, inputs, &topology, &traffic)?,
+            routing: routing::routing(settings, inputs, &topology, &fabric, &traffic)?,
             defrag: defrag::defrag(settings, &fabric, &traffic, &schedule)?,
             target: Target::read(settings, &traffic)?,
             fabric,
@@ -82,7 +87,9 @@ impl Simulation {
     pub fn metrics(&self) -> Vec<MetricRange> {
         let of_target = [TargetLoad::LOAD_FACTOR, TargetLoad::ERLANGS].into_iter().filter(|_| self.has_target());
         let always = Metric::ALL.map(|metric| MetricRange::new(metric.name(), metric.range()));
-        always.into_iter().chain(of_target.map(MetricRange::non_negative)).collect()
+        let offered = self.offered_erlangs(None).map(|_| MetricRange::non_negative(Self::OFFERED_ERLANGS));
+        let of_grid = self.fabric.grid.as_ref().map(|_| MetricRange::new(Self::FRAGMENTATION, (0.0, 1.0)));
+        always.into_iter().chain(offered).chain(of_grid).chain(of_target.map(MetricRange::non_negative)).collect()
     }
 
     pub(super) fn main_metric(&self) -> &'static str {
@@ -91,9 +98,8 @@ impl Simulation {
 
     pub fn cost(&self) -> Cost {
         let name = self.defrag.as_ref().map_or("none", |defrag| &defrag.name);
-        let rate = if let Traffic::Poisson(poisson) = &self.traffic { poisson.rate } else { 1.0 };
-        let kind = ["none", "greedy", "auto"].iter().position(|&known| known == name).unwrap_or(3);
-        (kind as u8, name.to_owned(), (rate * (self.schedule.warmup + self.schedule.span)) as u64)
+        let kind = ["none", "oldest-first", "greedy", "auto"].iter().position(|&known| known == name).unwrap_or(4);
+        (kind as u8, name.to_owned(), (self.schedule.rate * (self.schedule.warmup + self.schedule.span)) as u64)
     }
 
     /// `None` unless the scenario has a target.
@@ -107,11 +113,16 @@ impl Simulation {
         Some(load_factor? / self.target?.load_factor)
     }
 
+    /// The true load of Poisson traffic.
+    pub fn offered_erlangs(&self, load_factor: Option<f64>) -> Option<f64> {
+        let Traffic::Poisson(poisson) = &self.traffic else { return None };
+        Some(round_to_digits(poisson.erlangs() * self.speed_up(load_factor).unwrap_or(1.0), 14))
+    }
+
     pub fn schedule_at(&self, load_factor: Option<f64>) -> Schedule {
-        match (self.schedule.end, self.speed_up(load_factor)) {
-            (End::Requests(_), Some(factor)) => Schedule { span: self.schedule.span / factor, ..self.schedule },
-            _ => self.schedule,
-        }
+        let (own, factor) = (self.schedule, self.speed_up(load_factor).unwrap_or(1.0));
+        let span = if matches!(own.end, End::Requests(_)) { own.span / factor } else { own.span };
+        Schedule { span, rate: own.rate * factor, ..own }
     }
 
     /// Runs one replication, at the scenario's load or another. Returns the measurement and each link's utilization.
@@ -132,6 +143,15 @@ impl Simulation {
         let results = match self.assignment {
             None => {
                 engine::simulate(capacity::Live::new(&self.fabric, &self.routing), requests, &schedule, defrag, log)
+            }
+            Some(assignment) if self.fabric.grid.is_some() => {
+                let live = flexgrid::Live::new(
+                    &self.fabric,
+                    &self.routing,
+                    assignment,
+                    stream(self.seed, replication, "assignment"),
+                );
+                engine::simulate(live, requests, &schedule, defrag, log)
             }
             Some(assignment) => {
                 engine::simulate(self.lit_network(assignment, replication), requests, &schedule, defrag, log)

@@ -8,7 +8,7 @@ use super::network::Topology;
 use super::settings::Settings;
 use crate::error::Result;
 use crate::network::Amount;
-use crate::routed::Fabric;
+use crate::routed::{Fabric, Model};
 use crate::spectrum::MAX_DEMANDS;
 use crate::traffic::{AddDrop, Bandwidth, Holding, Poisson, Trace, Traffic};
 
@@ -18,7 +18,7 @@ pub fn traffic(
     topology: &Topology,
     fabric: &Fabric,
 ) -> Result<Traffic> {
-    let of_lightpaths = fabric.wavelengths.is_some();
+    let of_lightpaths = fabric.model() == Model::Wavelength;
     settings.rule_out(&["traffic.trace", "traffic.trace_run", "traffic.load_factor"], "traffic.process");
     if of_lightpaths {
         settings.rule_out(&["traffic.demands", "traffic.add_probability"], "traffic.process");
@@ -28,7 +28,7 @@ pub fn traffic(
         "add-drop" if of_lightpaths => add_drop(settings, inputs, topology, fabric).map(Traffic::AddDrop),
         "add-drop" => Err(settings.error(
             "traffic.process",
-            "add-drop does not apply to the capacity model",
+            format!("add-drop does not apply to the {} model", fabric.model().name()),
             "use poisson or trace",
         )),
         _ => {
@@ -98,6 +98,13 @@ fn poisson(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology
         let cause = format!("erlangs × load_factor / mean holding time gives the arrival rate {rate:e}");
         return Err(settings.error("traffic.erlangs", cause, "bring these values into a realistic range"));
     }
+    if holding.kept_share() < 1.0 {
+        let text = format!(
+            "redrawing long holding times leaves {:.1}% of the nominal load; see offered_erlangs",
+            100.0 * holding.kept_share()
+        );
+        inputs.notes.assume(settings.place("traffic.holding.truncate"), text);
+    }
     Ok(Poisson { rate, matrix: matrix(settings, inputs, topology)?, holding, bandwidth: bandwidth(settings)? })
 }
 
@@ -116,8 +123,33 @@ fn holding(settings: &mut Settings<'_>) -> Result<Holding> {
         "pareto" => Holding::pareto(mean, settings.number(SHAPE, 2.5)),
         _ => Some(Holding::exponential(mean)),
     };
-    holding.ok_or_else(|| {
+    let cap = settings.optional_number("traffic.holding.truncate").unwrap_or(f64::INFINITY);
+    holding.map(|holding| holding.truncated(cap)).ok_or_else(|| {
         settings.error(DISTRIBUTION, "no such holding distribution exists", "choose a less extreme cv or shape")
+    })
+}
+
+const LOW: &str = "traffic.bandwidth.low";
+const HIGH: &str = "traffic.bandwidth.high";
+const STEP: &str = "traffic.bandwidth.step";
+const MAX_STEPS: f64 = 1e5;
+
+fn uniform(settings: &mut Settings<'_>) -> Result<Bandwidth> {
+    let range = settings.optional_number(LOW).zip(settings.optional_number(HIGH)).filter(|(low, high)| low <= high);
+    let (low, high) = range.ok_or_else(|| {
+        settings.error(
+            "traffic.bandwidth.distribution",
+            format!("uniform needs {LOW} and {HIGH}, in that order"),
+            "add or correct them",
+        )
+    })?;
+    let Some(step) = settings.optional_number(STEP) else { return Ok(Bandwidth::Uniform(low, high)) };
+    let steps = ((high - low) / step + 1e-9).floor();
+    let values = (steps <= MAX_STEPS)
+        .then(|| (0..=steps as u32).map(|count| Amount::nearest(low + f64::from(count) * step)).collect());
+    let choice = values.and_then(|values| Bandwidth::choice(values, &vec![1.0; steps as usize + 1]));
+    choice.ok_or_else(|| {
+        settings.error(STEP, format!("{STEP} gives more than {MAX_STEPS} sizes"), "raise it, or remove it")
     })
 }
 
@@ -128,7 +160,7 @@ fn bandwidth(settings: &mut Settings<'_>) -> Result<Bandwidth> {
     const CV: &str = "traffic.bandwidth.cv";
     const VALUES: &str = "traffic.bandwidth.values";
     const WEIGHTS: &str = "traffic.bandwidth.weights";
-    settings.rule_out(&[VALUE, MEAN, CV, VALUES, WEIGHTS], DISTRIBUTION);
+    settings.rule_out(&[VALUE, MEAN, CV, VALUES, WEIGHTS, LOW, HIGH, STEP], DISTRIBUTION);
     let extreme = |settings: &Settings<'_>| {
         settings.error(DISTRIBUTION, "no such bandwidth distribution exists", "choose less extreme values")
     };
@@ -136,6 +168,7 @@ fn bandwidth(settings: &mut Settings<'_>) -> Result<Bandwidth> {
         "weibull" => {
             Bandwidth::weibull(settings.number(MEAN, 10.0), settings.number(CV, 0.3)).ok_or_else(|| extreme(settings))
         }
+        "uniform" => uniform(settings),
         "choice" => {
             let values = settings.numbers(VALUES).ok_or_else(|| {
                 settings.error(

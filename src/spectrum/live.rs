@@ -6,9 +6,10 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::channels;
-use super::occupancy::{LightpathSearch, Occupancy};
+use super::occupancy::Occupancy;
+use super::search::LightpathSearch;
 use crate::plan::Step;
-use crate::routed::{Fabric, Ledger, Routing, State};
+use crate::routed::{Fabric, Ledger, Policy, Routing, State};
 use crate::traffic::{Request, Stream};
 
 /// Which of the wavelengths that are free on a route to take.
@@ -18,6 +19,8 @@ pub enum Assignment {
     Random,
     /// The one that is lit on the most links; of equals, the first.
     MostUsed,
+    /// The start of the smallest free block that is wide enough; of equals, the first.
+    BestFit,
 }
 
 pub struct Live<'a> {
@@ -33,7 +36,15 @@ pub struct Live<'a> {
 impl<'a> Live<'a> {
     pub fn new(fabric: &'a Arc<Fabric>, routing: &'a Routing, assignment: Assignment, rng: Stream) -> Self {
         let (ledger, occupancy) = (Ledger::new(fabric), Occupancy::empty(fabric));
-        Self { ledger, routing, assignment, occupancy, rng, search: LightpathSearch::default(), free: Vec::new() }
+        Self {
+            ledger,
+            routing,
+            assignment,
+            occupancy,
+            rng,
+            search: LightpathSearch::default(),
+            free: vec![0; channels::words_for(fabric.channels())],
+        }
     }
 
     /// Sets up the lightpaths of `state` at time 0, as the first requests.
@@ -54,7 +65,8 @@ impl<'a> Live<'a> {
     pub fn connect(&mut self, number: u64, request: &Request) -> Option<usize> {
         let occupancy = &self.occupancy;
         let mut assign = |free: &[u64]| match self.assignment {
-            Assignment::FirstFit => channels::members(free).next(),
+            Assignment::FirstFit => channels::first(free),
+            Assignment::BestFit => channels::best_fit(free, 1),
             Assignment::Random => channels::members(free).nth(self.rng.random_range(0..channels::count(free).max(1))),
             Assignment::MostUsed => channels::members(free).min_by_key(|&channel| Reverse(occupancy.uses[channel])),
         };
@@ -63,16 +75,13 @@ impl<'a> Live<'a> {
                 self.search.shortest(occupancy, request.ends, (*metric, usize::MAX), assign)?
             }
             Routing::Among(candidates, policy) => {
-                let room = |route: &[_]| {
-                    Some(occupancy.free_along(route).map(u64::count_ones).sum::<u32>()).filter(|&free| free > 0)
-                };
-                let route = policy.choose(
-                    &occupancy.fabric.network,
-                    candidates.between(request.ends.0, request.ends.1),
-                    room,
+                let room = |route: &[_]| occupancy.room_along(route, *policy == Policy::LeastLoaded);
+                let route = candidates.choose(
+                    request.ends,
+                    |routes| policy.choose(&occupancy.fabric.network, routes, room),
+                    *policy == Policy::First,
                 )?;
-                self.free.clear();
-                self.free.extend(occupancy.free_along(route));
+                self.free.iter_mut().zip(occupancy.free_along(route)).for_each(|(word, free)| *word = free);
                 (route, assign(&self.free)?)
             }
         };
@@ -84,6 +93,10 @@ impl<'a> Live<'a> {
         let (route, channel) = self.ledger.path_of(slot);
         self.occupancy.give_back(route, channel);
         self.ledger.remove(slot, now);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.occupancy.uses.iter().all(|&links| links == 0)
     }
 
     /// Carries out checked steps that refer to the ledger's present state.

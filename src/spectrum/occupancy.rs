@@ -1,10 +1,8 @@
-//! Which channels are free on which links, and the shortest lightpath over all of them at once.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//! Which wavelengths are free on which links.
 
 use super::channels;
-use crate::network::{LinkId, Metric, NodeId, PathSearch};
+use super::search::Channels;
+use crate::network::LinkId;
 use crate::routed::{Fabric, State};
 
 /// A lightpath may change fibres at a node, so a channel is free on a link while any fibre has it free.
@@ -40,6 +38,7 @@ impl<'a> Occupancy<'a> {
         occupancy
     }
 
+    #[inline]
     fn free_on(&self, link: LinkId) -> &[u64] {
         &self.free[self.fabric.pool(link) * self.words..][..self.words]
     }
@@ -49,10 +48,26 @@ impl<'a> Occupancy<'a> {
     }
 
     /// The words of the set of channels that are free on all of `route`.
+    #[inline]
     pub fn free_along(&self, route: &[LinkId]) -> impl Iterator<Item = u64> {
-        (0..self.words).map(move |word| route.iter().fold(u64::MAX, |common, &link| common & self.free_on(link)[word]))
+        (0..self.words).map(move |word| {
+            route.iter().fold(u64::MAX, |common, &link| common & self.free[self.fabric.pool(link) * self.words + word])
+        })
     }
 
+    /// The number of those channels or, without `counts`, any positive number; `None` if there are none.
+    #[inline]
+    pub fn room_along(&self, route: &[LinkId], counts: bool) -> Option<u64> {
+        let words = self.free_along(route);
+        Some(if counts {
+            words.map(|word| u64::from(word.count_ones())).sum()
+        } else {
+            words.fold(0, |any, word| any | word)
+        })
+        .filter(|&room| room > 0)
+    }
+
+    #[inline]
     pub fn take(&mut self, route: &[LinkId], channel: usize) {
         for pool in route.iter().map(|&link| self.fabric.pool(link)) {
             let spare = &mut self.spare_fibers[pool * self.uses.len() + channel];
@@ -64,6 +79,7 @@ impl<'a> Occupancy<'a> {
         self.uses[channel] += route.len();
     }
 
+    #[inline]
     pub fn give_back(&mut self, route: &[LinkId], channel: usize) {
         for pool in route.iter().map(|&link| self.fabric.pool(link)) {
             let spare = &mut self.spare_fibers[pool * self.uses.len() + channel];
@@ -76,84 +92,12 @@ impl<'a> Occupancy<'a> {
     }
 }
 
-/// Working memory for searches that carry a set of channels to each node.
-#[derive(Default)]
-pub struct LightpathSearch {
-    /// Per node: the channels on which it has been reached.
-    reached: Vec<u64>,
-    /// Nodes with the sets that arrive there, which lie in `sets`; nearest first, by length as bits and by hops.
-    queue: BinaryHeap<Reverse<(u64, usize, NodeId, usize)>>,
-    sets: Vec<u64>,
-    paths: PathSearch,
-}
-
-impl LightpathSearch {
-    /// The shortest lightpath of at most `max_hops`. `choose` picks among the channels that have one.
-    pub fn shortest(
-        &mut self,
-        occupancy: &Occupancy<'_>,
-        ends: (NodeId, NodeId),
-        (metric, max_hops): (Metric, usize),
-        choose: impl FnOnce(&[u64]) -> Option<usize>,
-    ) -> Option<(&[LinkId], usize)> {
-        let network = &occupancy.fabric.network;
-        let channel = choose(self.nearest_channels(occupancy, ends, metric, max_hops))?;
-        let is_free = |link| occupancy.is_free(link, channel);
-        let route = match metric {
-            Metric::Hops => self.paths.fewest_hops(network, ends, max_hops, is_free),
-            Metric::Length => self.paths.cheapest(network, ends, |link| is_free(link).then(|| network.length(link))),
-        }?;
-        Some((route, channel))
+impl Channels for Occupancy<'_> {
+    fn fabric(&self) -> &Fabric {
+        self.fabric
     }
 
-    /// A* on all channels together: each channel settles at each node once.
-    fn nearest_channels(
-        &mut self,
-        occupancy: &Occupancy<'_>,
-        (source, target): (NodeId, NodeId),
-        metric: Metric,
-        max_hops: usize,
-    ) -> &[u64] {
-        let (network, words) = (&occupancy.fabric.network, occupancy.words);
-        let (to_go, max_hops) = (network.hops_to(target), max_hops.min(network.node_count()));
-        self.reached.clear();
-        self.reached.resize(network.node_count() * words, 0);
-        self.sets.clear();
-        self.sets.resize(words, u64::MAX);
-        self.queue.clear();
-        // The second key is the hops so far plus the fewest to go.
-        self.queue.push(Reverse((0, to_go[source] as usize, source, 0)));
-        let mut nearest = None;
-        while let Some(Reverse((length, hops, node, at))) = self.queue.pop() {
-            if nearest.is_some_and(|nearest| (length, hops) > nearest) {
-                break;
-            }
-            for word in 0..words {
-                self.sets[at + word] &= !self.reached[node * words + word];
-                self.reached[node * words + word] |= self.sets[at + word];
-            }
-            if node == target {
-                nearest = Some((length, hops));
-                continue;
-            }
-            for &(link, next) in network.outgoing(node) {
-                let (start, free) = (self.sets.len(), occupancy.free_on(link));
-                let hops = hops - to_go[node] as usize + 1 + to_go[next] as usize;
-                for (word, free) in free.iter().enumerate() {
-                    self.sets.push(self.sets[at + word] & free & !self.reached[next * words + word]);
-                }
-                if hops <= max_hops && self.sets[start..].iter().any(|&word| word != 0) {
-                    let length = if metric == Metric::Length {
-                        (f64::from_bits(length) + network.length(link)).to_bits()
-                    } else {
-                        0
-                    };
-                    self.queue.push(Reverse((length, hops, next, start)));
-                } else {
-                    self.sets.truncate(start);
-                }
-            }
-        }
-        &self.reached[target * words..][..words]
+    fn open_on(&self, link: LinkId) -> &[u64] {
+        self.free_on(link)
     }
 }

@@ -7,8 +7,9 @@ use proptest::prelude::*;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::occupancy::{LightpathSearch, Occupancy};
+use super::occupancy::Occupancy;
 use super::optimizers::{Auto, MoveToVacant, WdfNcg};
+use super::search::LightpathSearch;
 use super::{Dependencies, Lightpath, channels, provision};
 use crate::network::testing::{all_routes, directed, random_network, seeded};
 use crate::network::{Amount, Metric, Network, NodeId};

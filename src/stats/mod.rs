@@ -1,11 +1,9 @@
 //! Estimators and their 95% intervals.
 
 mod interval;
-mod time_average;
 mod warmup;
 
 pub use interval::{Estimate, MetricRange, Ratio, limit_when_none_seen};
-pub use time_average::TimeAverages;
 pub use warmup::unfinished_rise;
 
 /// Rounds to significant decimal digits.

@@ -12,6 +12,7 @@ mod rows;
 mod samples;
 mod shard;
 mod simulation_run;
+mod sizes;
 mod store;
 mod summary;
 mod tables;

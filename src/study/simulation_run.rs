@@ -5,6 +5,7 @@ use std::fmt::Display;
 use super::folder::snapshot_names;
 use super::record::Outcome;
 use super::rows::Rows;
+use super::sizes::Sizes;
 use super::tables::{RunTable, number_cell, route_cells};
 use crate::engine::{DefragRecord, Log, Metric, RequestRecord, Sample};
 use crate::error::Result;
@@ -21,6 +22,9 @@ struct RunLog<'a, 'r> {
     setup: &'a Simulation,
     rows: &'a mut Rows<'r>,
     defrags: usize,
+    /// Of a flexible grid.
+    sizes: Option<Sizes>,
+    fragmentation: (f64, f64),
     /// The samples that make one value of the trend, and the sum and count of those so far.
     trend_stride: usize,
     partial: (f64, usize),
@@ -38,10 +42,26 @@ pub(super) fn run(
     let target = setup.find_target_load(replication, progress)?;
     let schedule = setup.schedule_at(target.map(|found| found.load_factor));
     let trend_stride = (schedule.span / schedule.sample_interval / TREND_LENGTH).round().max(1.0) as usize;
-    let mut log = RunLog { setup, rows, defrags: 0, trend_stride, partial: (0.0, 0), trend: Vec::new(), progress };
+    let mut log = RunLog {
+        setup,
+        rows,
+        defrags: 0,
+        sizes: setup.fabric.grid.as_ref().map(|_| Sizes::default()),
+        fragmentation: (0.0, 0.0),
+        trend_stride,
+        partial: (0.0, 0),
+        trend: Vec::new(),
+        progress,
+    };
     let (measurement, utilizations) = setup.simulate(replication, target.map(|found| found.load_factor), &mut log)?;
 
     let mut outcome = Outcome::default();
+    let erlangs = setup.offered_erlangs(target.map(|found| found.load_factor));
+    outcome.metrics.extend(erlangs.map(|erlangs| (Simulation::OFFERED_ERLANGS.to_owned(), erlangs)));
+    outcome.metrics.insert(Simulation::FRAGMENTATION.to_owned(), log.fragmentation.0 / log.fragmentation.1);
+    for (bandwidth, offered, blocked) in log.sizes.iter().flat_map(Sizes::classes) {
+        log.rows.add(RunTable::Sizes, &[&bandwidth, &offered, &blocked, &(blocked as f64 / offered as f64)])?;
+    }
     if setup.should_be_stationary() {
         (outcome.trend, outcome.trend_step) = (log.trend, trend_stride as f64 * schedule.sample_interval);
     }
@@ -64,12 +84,9 @@ pub(super) fn run(
     Ok(outcome)
 }
 
-impl Log for RunLog<'_, '_> {
-    fn request(&mut self, &RequestRecord { request, path, in_warmup }: &RequestRecord<'_>) -> Result<()> {
+impl RunLog<'_, '_> {
+    fn write_request(&mut self, &RequestRecord { request, path, in_warmup }: &RequestRecord<'_>) -> Result<()> {
         let setup = self.setup;
-        if !setup.logs_requests {
-            return Ok(());
-        }
         let (network, links) = (&setup.fabric.network, path.unwrap_or_default().0);
         let [source, target] = [request.ends.0, request.ends.1].map(|node| guard(network.name(node)));
         let ([nodes, link_numbers], accepted) = (route_cells(network, links), path.is_some());
@@ -87,8 +104,26 @@ impl Log for RunLog<'_, '_> {
                 &channel,
                 &link_numbers,
                 &in_warmup,
+                &number_cell(
+                    setup
+                        .fabric
+                        .grid
+                        .as_ref()
+                        .and(path)
+                        .map(|_| setup.fabric.footprint(request.bandwidth, links).to_f64()),
+                ),
             ],
         )
+    }
+}
+
+impl Log for RunLog<'_, '_> {
+    #[inline]
+    fn request(&mut self, record: &RequestRecord<'_>) -> Result<()> {
+        if let Some(sizes) = self.sizes.as_mut().filter(|_| !record.in_warmup) {
+            sizes.count(record.request.bandwidth, record.path.is_none());
+        }
+        if self.setup.logs_requests { self.write_request(record) } else { Ok(()) }
     }
 
     fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()> {
@@ -118,15 +153,20 @@ impl Log for RunLog<'_, '_> {
         cells.extend([&saving as &dyn Display, &gap, &reroutings, &status, &batches, &columns, &iterations, &snapshot]);
         let of_migration = migration.map(migration_cells).unwrap_or_default();
         cells.extend(of_migration.iter().map(|cell| cell as &dyn Display));
+        let of_grid = [plan.details.fragmentation_before, plan.details.fragmentation_after].map(number_cell);
+        cells.extend(of_grid.iter().map(|cell| cell as &dyn Display));
         self.rows.add(RunTable::Defrags, &cells)?;
         self.rows.add(RunTable::Timings, &[&"optimizer", &time, &wall_time.as_secs_f64()])
     }
 
-    fn sample(&mut self, &Sample { time, usage, offered, blocked }: &Sample) -> Result<()> {
+    fn sample(&mut self, &Sample { time, usage, fragmentation, offered, blocked }: &Sample) -> Result<()> {
         self.partial = (self.partial.0 + usage.connections as f64, self.partial.1 + 1);
         if self.partial.1 == self.trend_stride {
             self.trend.push(std::mem::take(&mut self.partial).0 / self.trend_stride as f64);
         }
+        fragmentation
+            .into_iter()
+            .for_each(|own| self.fragmentation = (self.fragmentation.0 + own, self.fragmentation.1 + 1.0));
         let share = |part: f64, whole: f64| number_cell((whole > 0.0).then(|| part / whole));
         let blocking = share(blocked as f64, offered as f64);
         let gos = match self.setup.initial_demands() {
@@ -136,7 +176,17 @@ impl Log for RunLog<'_, '_> {
         let on_shortest_path = share(usage.on_shortest_path as f64, usage.connections as f64);
         self.rows.add(
             RunTable::Timeseries,
-            &[&time, &usage.connections, &usage.bandwidth, &offered, &blocked, &blocking, &on_shortest_path, &gos],
+            &[
+                &time,
+                &usage.connections,
+                &usage.bandwidth,
+                &offered,
+                &blocked,
+                &blocking,
+                &on_shortest_path,
+                &gos,
+                &number_cell(fragmentation),
+            ],
         )
     }
 

@@ -16,6 +16,7 @@ pub enum RunTable {
     Timeseries,
     Links,
     Requests,
+    Sizes,
     Timings,
     LayoutPeriods,
     Paths,
@@ -27,11 +28,12 @@ pub enum RunTable {
 
 impl RunTable {
     /// In the order of declaration.
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Defrags,
         Self::Timeseries,
         Self::Links,
         Self::Requests,
+        Self::Sizes,
         Self::Timings,
         Self::LayoutPeriods,
         Self::Paths,
@@ -47,6 +49,7 @@ impl RunTable {
             Self::Timeseries => "timeseries.csv",
             Self::Links => "links.csv",
             Self::Requests => "requests.csv",
+            Self::Sizes => "sizes.csv",
             Self::Timings => "timings.csv",
             Self::LayoutPeriods | Self::TopologyPeriods => "periods.csv",
             Self::Lightpaths => "lightpaths.csv",
@@ -60,6 +63,7 @@ impl RunTable {
         match (self, setup) {
             (Self::Timings, _) | (Self::Defrags | Self::Timeseries | Self::Links, Setup::Simulation(_)) => true,
             (Self::Requests, Setup::Simulation(simulation)) => simulation.logs_requests,
+            (Self::Sizes, Setup::Simulation(simulation)) => simulation.fabric.grid.is_some(),
             (Self::LayoutPeriods | Self::Paths | Self::Transitions, _) => setup.family() == "layout",
             (Self::TopologyPeriods | Self::Lightpaths | Self::Flows, _) => setup.family() == "virtual-topology",
             _ => false,
@@ -72,11 +76,14 @@ impl RunTable {
             Self::Defrags => {
                 "time trigger connections bandwidth_before bandwidth_after lower_bound saving gap reroutings status \
                  batches columns iterations snapshot components_before components_after rounds cuts \
-                 bandwidth_optimal km_before km_optimal km_after"
+                 bandwidth_optimal km_before km_optimal km_after fragmentation_before fragmentation_after"
             }
-            Self::Timeseries => "time connections bandwidth offered blocked blocking shortest_path_share gos",
+            Self::Timeseries => {
+                "time connections bandwidth offered blocked blocking shortest_path_share gos fragmentation"
+            }
             Self::Links => "link source target capacity utilization",
-            Self::Requests => "arrival holding source target bandwidth accepted route channel links warmup",
+            Self::Requests => "arrival holding source target bandwidth accepted route channel links warmup slots",
+            Self::Sizes => "bandwidth offered blocked blocking",
             Self::Timings => "kind time wall_seconds",
             Self::LayoutPeriods => {
                 "period status objective lower_bound gap demand hops paths max_delay_us mean_delay_us max_utilization \

@@ -1,6 +1,6 @@
 //! How much bandwidth a request asks for.
 
-use rand::Rng;
+use rand::{Rng, RngExt};
 use rand_distr::weighted::WeightedAliasIndex;
 use rand_distr::{Distribution, Weibull};
 use statrs::function::gamma::ln_gamma;
@@ -12,6 +12,8 @@ use crate::network::Amount;
 pub enum Bandwidth {
     Constant(Amount),
     Weibull(Weibull<f64>),
+    /// From the first to the second.
+    Uniform(f64, f64),
     Choice(Vec<Amount>, WeightedAliasIndex<f64>),
 }
 
@@ -27,10 +29,12 @@ impl Bandwidth {
         Some(Self::Choice(values, weighted_index(weights)?))
     }
 
+    #[inline]
     pub fn sample(&self, rng: &mut impl Rng) -> Amount {
         match self {
             Self::Constant(value) => *value,
             Self::Weibull(weibull) => Amount::nearest(weibull.sample(rng)),
+            Self::Uniform(low, high) => Amount::nearest(low + (high - low) * rng.random::<f64>()),
             Self::Choice(values, index) => values[index.sample(rng)],
         }
     }

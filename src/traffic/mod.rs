@@ -49,6 +49,15 @@ impl Traffic {
         }
     }
 
+    /// About how many requests arrive in a unit of time.
+    pub fn rate(&self) -> f64 {
+        match self {
+            Self::Poisson(poisson) => poisson.rate,
+            Self::Trace(trace) => trace.count as f64 / trace.last_arrival,
+            Self::AddDrop(process) => process.add_probability,
+        }
+    }
+
     /// Roughly how long the network remembers its state.
     pub fn memory(&self) -> f64 {
         match self {
@@ -83,6 +92,7 @@ pub enum Requests<'a> {
 }
 
 impl Requests<'_> {
+    #[inline]
     pub fn next_event(&mut self) -> Result<Option<Event>> {
         match self {
             Self::Poisson(arrivals) => Ok(Some(Event::Arrival(arrivals.draw()))),

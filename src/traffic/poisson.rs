@@ -8,6 +8,10 @@ use rand_distr::Exp1;
 use sha2::{Digest, Sha256};
 
 use super::{Bandwidth, Holding, Matrix, Request};
+use crate::network::Amount;
+
+/// Requests are drawn this many at a time, as the processor then overlaps their arithmetic.
+const BLOCK: usize = 64;
 
 /// A generator whose output is the same on every platform.
 pub type Stream = Xoshiro256PlusPlus;
@@ -29,10 +33,15 @@ pub struct Poisson {
 }
 
 impl Poisson {
+    /// The load that is really offered.
+    pub fn erlangs(&self) -> f64 {
+        self.rate * self.holding.mean() * self.holding.kept_share()
+    }
+
     pub(super) fn arrivals(&self, seed: u64, replication: u64) -> Arrivals<'_> {
         let [gaps, pairs, holdings, bandwidths] =
             ["arrival", "pair", "holding", "bandwidth"].map(|quantity| stream(seed, replication, quantity));
-        Arrivals { traffic: self, clock: 0.0, gaps, pairs, holdings, bandwidths }
+        Arrivals { traffic: self, clock: 0.0, gaps, pairs, holdings, bandwidths, drawn: Vec::new(), taken: 0 }
     }
 }
 
@@ -43,17 +52,32 @@ pub struct Arrivals<'a> {
     pairs: Stream,
     holdings: Stream,
     bandwidths: Stream,
+    drawn: Vec<Request>,
+    taken: usize,
 }
 
 impl Arrivals<'_> {
     /// Draws a request in full, whether or not it will be admitted.
+    #[inline]
     pub(super) fn draw(&mut self) -> Request {
-        self.clock += self.gaps.sample::<f64, _>(Exp1) / self.traffic.rate;
-        Request {
-            arrival: self.clock,
-            holding: self.traffic.holding.sample(&mut self.holdings),
-            ends: self.traffic.matrix.sample(&mut self.pairs),
-            bandwidth: self.traffic.bandwidth.sample(&mut self.bandwidths),
+        if self.taken == self.drawn.len() {
+            self.draw_block();
         }
+        self.taken += 1;
+        self.drawn[self.taken - 1]
+    }
+
+    #[inline(never)]
+    fn draw_block(&mut self) {
+        let Self { traffic, clock, gaps, pairs, holdings, bandwidths, drawn, taken } = self;
+        drawn.resize(BLOCK, Request { arrival: 0.0, holding: 0.0, ends: (0, 0), bandwidth: Amount::ZERO });
+        for request in drawn.iter_mut() {
+            *clock += gaps.sample::<f64, _>(Exp1) / traffic.rate;
+            request.arrival = *clock;
+        }
+        drawn.iter_mut().for_each(|request| request.holding = traffic.holding.sample(holdings));
+        drawn.iter_mut().for_each(|request| request.ends = traffic.matrix.sample(pairs));
+        drawn.iter_mut().for_each(|request| request.bandwidth = traffic.bandwidth.sample(bandwidths));
+        *taken = 0;
     }
 }

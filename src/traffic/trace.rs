@@ -15,6 +15,7 @@ pub struct Trace {
     network: Arc<Network>,
     run: Option<u64>,
     stamp: Option<(u64, SystemTime)>,
+    pub count: u64,
     pub last_arrival: f64,
     pub mean_holding: f64,
     pub pairs: Vec<(NodeId, NodeId)>,
@@ -51,7 +52,7 @@ impl Trace {
             });
         }
         let (mean_holding, pairs) = (total_holding / count as f64, pairs.into_iter().collect());
-        Ok(Self { source, network, run, stamp, last_arrival, mean_holding, pairs })
+        Ok(Self { source, network, run, stamp, count, last_arrival, mean_holding, pairs })
     }
 
     /// When the last of the first `count` requests from `start` on arrives.

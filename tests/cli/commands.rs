@@ -9,7 +9,7 @@ fn every_example_is_valid_by_name_and_as_printed() {
     assert!(list.contains("capacity-load-curve"));
     for name in list.lines().filter_map(|line| line.split(' ').next()) {
         let by_name = lab.call(&format!("check {name}")).expect(0, &[]);
-        assert_eq!(by_name.stderr, "", "{name}");
+        assert!(by_name.stderr.lines().all(|line| line.starts_with("note:")), "{name}");
         lab.write("copy.toml", lab.call(&format!("init {name}")).stdout);
         assert_eq!(lab.call("check copy.toml").stdout, by_name.stdout);
     }

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod commands;
+mod flexgrid;
 mod folders;
 mod input_files;
 mod inspect;

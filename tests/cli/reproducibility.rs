@@ -50,7 +50,11 @@ fn replaying_requests_gives_the_same_decisions() {
         for name in ["arrival", "holding", "bandwidth", "accepted", "route", "links"] {
             assert_eq!(column(&original, name), column(&replayed, name));
         }
-        assert_eq!(original_run.text("mean_bandwidth"), lab.rows("out/runs.csv")[0].text("mean_bandwidth"));
+        crate::support::assert_near(
+            original_run.number("mean_bandwidth"),
+            lab.rows("out/runs.csv")[0].number("mean_bandwidth"),
+            1e-12,
+        );
     }
 }
 

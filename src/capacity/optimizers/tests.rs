@@ -22,7 +22,10 @@ fn budget(max_reroutings: usize, max_moves_per_connection: usize) -> Budget {
 
 /// A plan that has passed the checker, and the bandwidth that it reaches.
 fn checked(method: Method, state: &State, budget: &Budget) -> (Plan, Amount) {
-    let plan = method.optimizer(false, Effort { level: 4, time_limit: None }).plan(state, budget).unwrap();
+    let plan = method
+        .optimizer(crate::routed::Model::Capacity, Effort { level: 4, time_limit: None })
+        .plan(state, budget)
+        .unwrap();
     let effect = checker::check(state, &plan.steps, budget).unwrap();
     checker::check_batches(state, &plan.steps, &batches::number(state, &plan.steps, budget), budget).unwrap();
     (plan, effect.after)

@@ -1,6 +1,6 @@
 //! A graph as a file states it, and the rules that every format shares for making a network of it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::{Document, Format, Layer, Options, Topology, lengths, naming};
@@ -50,6 +50,7 @@ pub struct Draft {
     pub triangular_is_undirected: bool,
     pub capacity_unit: Option<Unit>,
     pub demand_unit: Option<Unit>,
+    pub slots: BTreeSet<u64>,
     pub layers: Vec<Layer>,
     pub notes: Notes,
 }
@@ -68,6 +69,7 @@ impl Draft {
             triangular_is_undirected: false,
             capacity_unit: None,
             demand_unit: None,
+            slots: BTreeSet::new(),
             layers: Vec::new(),
             notes: Notes::default(),
         }
@@ -141,6 +143,7 @@ impl Draft {
         let topology = (!links.is_empty()).then(|| Topology {
             capacity_unit: self.capacity_unit.take().filter(|_| links.iter().any(|link| link.capacity.is_some())),
             network: Arc::new(Network::new(nodes, links)),
+            slots: self.slots,
             edges: self.edges.len(),
             self_loops: loops.len(),
         });

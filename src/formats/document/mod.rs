@@ -15,6 +15,7 @@ mod sndlib_xml;
 mod tree;
 mod xml;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub(super) use listing::Listing;
@@ -88,6 +89,8 @@ pub struct Topology {
     pub edges: usize,
     pub self_loops: usize,
     pub capacity_unit: Option<Unit>,
+    /// The different numbers of slots that its links have.
+    pub slots: BTreeSet<u64>,
 }
 
 #[derive(Debug)]

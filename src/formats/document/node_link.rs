@@ -54,6 +54,7 @@ pub fn read(text: &str, file: &Place) -> Result<Draft> {
         };
         let mut edge = Edge::new([id(&SOURCE)?, id(&TARGET)?], directed, place);
         attributes::fill_edge(&mut edge, &attributes_of(link), &mut draft)?;
+        draft.slots.extend(link["slots"].as_u64());
         draft.add_edge(edge)?;
     }
     add_demands(root["graph"]["demands"].as_object(), &mut draft)?;

@@ -9,7 +9,7 @@ use crate::formats::json::{self, Name};
 use crate::formats::{Notes, Source};
 use crate::network::{Amount, Route};
 use crate::plan::{Budget, Details, Effect, Plan, Provenance, Step, Violation};
-use crate::routed::{State, batches, checker};
+use crate::routed::{Model, State, batches, checker};
 
 #[derive(Serialize, Deserialize)]
 struct StepEntry {
@@ -17,6 +17,8 @@ struct StepEntry {
     route: Route,
     #[serde(skip_serializing_if = "Option::is_none")]
     wavelength: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slot: Option<usize>,
     batch: Option<usize>,
 }
 
@@ -46,7 +48,8 @@ pub fn plan_text(state: &State, plan: &Plan, effect: Effect, provenance: &Proven
     let steps = plan.steps.iter().zip(batches::number(state, &plan.steps, budget)).map(|(step, batch)| StepEntry {
         connection: Name(state.connections[step.connection].id.clone()),
         route: step.route.clone(),
-        wavelength: state.fabric.wavelengths.map(|_| step.channel),
+        wavelength: (state.fabric.model() == Model::Wavelength).then_some(step.channel),
+        slot: (state.fabric.model() == Model::Flexgrid).then_some(step.channel),
         batch: Some(batch),
     });
     json::to_text(&Written {
@@ -107,10 +110,10 @@ impl PlanFile {
         let indexes: HashMap<&str, usize> =
             state.connections.iter().enumerate().map(|(index, c)| (&c.id[..], index)).collect();
         let known = |entry: &StepEntry| {
-            let channel = if state.fabric.wavelengths.is_some() {
-                entry.wavelength?
-            } else {
-                entry.wavelength.is_none().then_some(0)?
+            let channel = match (state.fabric.model(), entry.wavelength, entry.slot) {
+                (Model::Capacity, None, None) => 0,
+                (Model::Wavelength, Some(channel), None) | (Model::Flexgrid, None, Some(channel)) => channel,
+                _ => return None,
             };
             Some(Step { connection: *indexes.get(&entry.connection.0[..])?, route: entry.route.clone(), channel })
         };
@@ -120,12 +123,12 @@ impl PlanFile {
             Violation { index, connection: self.steps[index].connection.0.clone(), fault: fault.to_owned() }.to_string()
         };
         if steps.len() < self.steps.len() {
-            let fault =
-                match (indexes.contains_key(&self.steps[steps.len()].connection.0[..]), state.fabric.wavelengths) {
-                    (false, _) => "the state has no such connection",
-                    (true, Some(_)) => "it names no wavelength",
-                    (true, None) => "it names a wavelength, but the state has none",
-                };
+            let fault = match (indexes.contains_key(&self.steps[steps.len()].connection.0[..]), state.fabric.model()) {
+                (false, _) => "the state has no such connection",
+                (true, Model::Wavelength) => "it names no wavelength, or a slot",
+                (true, Model::Flexgrid) => "it names no slot, or a wavelength",
+                (true, Model::Capacity) => "it names a wavelength or a slot, but the state has none",
+            };
             return Err(at_step(steps.len(), fault));
         }
         let batches: Vec<usize> = self.steps.iter().map_while(|entry| entry.batch).collect();

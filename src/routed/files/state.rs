@@ -11,7 +11,7 @@ use crate::formats::{Notes, Source, limits};
 use crate::network::{Amount, Link, Network, NodeId, Nodes, Route};
 use crate::routed::Connection;
 use crate::routed::checker;
-use crate::routed::{Fabric, FabricFault, State};
+use crate::routed::{Fabric, FabricFault, Grid, Model, Modulation, State};
 
 #[derive(Serialize, Deserialize)]
 struct StateFile {
@@ -19,6 +19,14 @@ struct StateFile {
     model: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     wavelengths: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slots: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    guard_slots: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slot_width: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    modulations: Vec<Modulation>,
     /// For the links that do not say.
     #[serde(skip_serializing)]
     fibers: Option<usize>,
@@ -55,6 +63,8 @@ struct ConnectionEntry {
     route: Route,
     #[serde(skip_serializing_if = "Option::is_none")]
     wavelength: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slot: Option<usize>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pinned: bool,
     #[serde(flatten, skip_serializing)]
@@ -65,6 +75,7 @@ pub fn state_text(state: &State) -> String {
     let network = state.network();
     let name = |node| Name(network.name(node).to_owned());
     let (fabric, optical) = (&state.fabric, state.fabric.wavelengths.is_some());
+    let (model, grid) = (fabric.model(), fabric.grid.as_ref());
     let links = network.links().iter().enumerate().map(|(id, link)| LinkEntry {
         source: name(link.source),
         target: name(link.target),
@@ -77,16 +88,21 @@ pub fn state_text(state: &State) -> String {
         id: Name(connection.id.clone()),
         source: name(connection.ends.0),
         target: name(connection.ends.1),
-        bandwidth: (!optical).then(|| connection.bandwidth.to_f64()),
+        bandwidth: (model != Model::Wavelength).then(|| connection.bandwidth.to_f64()),
         route: connection.route.clone(),
-        wavelength: optical.then_some(connection.channel),
+        wavelength: (model == Model::Wavelength).then_some(connection.channel),
+        slot: (model == Model::Flexgrid).then_some(connection.channel),
         pinned: connection.pinned,
         extra: Extra::new(),
     });
     json::to_text(&StateFile {
         format: Some(json::FORMAT),
-        model: Some(if optical { "wavelength" } else { "capacity" }.to_owned()),
-        wavelengths: fabric.wavelengths,
+        model: Some(model.name().to_owned()),
+        wavelengths: fabric.wavelengths.filter(|_| grid.is_none()),
+        slots: grid.and(fabric.wavelengths),
+        guard_slots: grid.map(|grid| grid.guard_slots),
+        slot_width: grid.filter(|grid| !grid.modulations.is_empty()).map(|grid| grid.slot_width),
+        modulations: grid.map(|grid| grid.modulations.clone()).unwrap_or_default(),
         fibers: None,
         duplex: state.fabric.duplex,
         nodes: (0..network.node_count()).map(name).collect(),
@@ -127,7 +143,7 @@ fn fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
             return Err(place.error(format!("the node `{name}` is repeated"), "list each node once"));
         }
     }
-    let wavelengths = wavelengths(file, place)?;
+    let (wavelengths, grid) = spectrum(file, place)?;
     let (mut links, mut capacities, mut fibers) = (Vec::new(), Vec::new(), Vec::new());
     for (id, entry) in file.links.iter().enumerate() {
         let owner = format!("link {id}");
@@ -154,9 +170,14 @@ fn fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
         }
     }
     let network = Arc::new(Network::new(nodes, links));
-    let fabric = match wavelengths {
-        None => Fabric::new(network.clone(), capacities, file.duplex),
-        Some(wavelengths) => Fabric::optical(network.clone(), wavelengths, &fibers, file.duplex),
+    let fabric = match (wavelengths, grid) {
+        (None, _) => Fabric::new(network.clone(), capacities, file.duplex),
+        (_, Some(grid)) if fibers.iter().any(|&count| count != 1) || grid.needs_lengths() && !network.has_lengths() => {
+            let cause = "each link of a flexgrid state has one fibre, and a `length_km` if a modulation has a reach";
+            return Err(place.error(cause, "correct the links"));
+        }
+        (Some(slots), Some(grid)) => Fabric::flexible(network.clone(), slots, grid, file.duplex),
+        (Some(wavelengths), None) => Fabric::optical(network.clone(), wavelengths, &fibers, file.duplex),
     };
     fabric.map_err(|fault| match fault {
         FabricFault::NoReverse(link) => place.error(
@@ -175,20 +196,22 @@ fn connection(entry: &ConnectionEntry, fabric: &Fabric, place: &Place) -> Result
         let remedy = "list the positions in `links`, from 0, that lead from its source to its target";
         return Err(place.error(format!("the route of {owner} is broken: {fault}"), remedy));
     }
-    let (bandwidth, channel) = match (fabric.wavelengths, entry.bandwidth, entry.wavelength) {
-        (None, Some(bandwidth), None) => (amount(bandwidth, "bandwidth", &owner, place)?, 0),
-        (Some(count), None | Some(1.0), Some(wavelength)) if wavelength < count => (Amount::ONE, wavelength),
-        (None, ..) => {
-            return Err(place.error(
-                format!("{owner} needs a `bandwidth`, and no `wavelength`"),
-                "correct it, or the state's `model`",
-            ));
-        }
-        (Some(count), ..) => {
-            let cause = format!("{owner} needs a `wavelength` from 0 to {}, and no `bandwidth`", count - 1);
-            return Err(place.error(cause, "correct it, or the state's `model`"));
+    let (bandwidth, channel) = match (fabric.model(), entry.bandwidth, entry.wavelength, entry.slot) {
+        (Model::Capacity, Some(bandwidth), None, None) => (amount(bandwidth, "bandwidth", &owner, place)?, 0),
+        (Model::Wavelength, None | Some(1.0), Some(own), None) if own < fabric.channels() => (Amount::ONE, own),
+        (Model::Flexgrid, Some(bandwidth), None, Some(slot)) => (amount(bandwidth, "bandwidth", &owner, place)?, slot),
+        (model, ..) => {
+            let needs = match model {
+                Model::Capacity => "a `bandwidth`, and no `wavelength` or `slot`".to_owned(),
+                Model::Wavelength => format!("a `wavelength` from 0 to {}, and no `bandwidth`", fabric.channels() - 1),
+                Model::Flexgrid => "a `bandwidth` and its first `slot`, and no `wavelength`".to_owned(),
+            };
+            return Err(place.error(format!("{owner} needs {needs}"), "correct it, or the state's `model`"));
         }
     };
+    if let Some(fault) = checker::misfit(fabric, bandwidth, (&entry.route, channel)) {
+        return Err(place.error(format!("{owner} does not fit: {fault}"), "correct it, or the grid"));
+    }
     Ok(Connection {
         id: entry.id.0.clone(),
         ends,
@@ -199,21 +222,33 @@ fn connection(entry: &ConnectionEntry, fabric: &Fabric, place: &Place) -> Result
     })
 }
 
-/// `None` in the capacity model.
-fn wavelengths(file: &StateFile, place: &Place) -> Result<Option<usize>> {
-    match (file.model.as_deref(), file.wavelengths) {
-        (None | Some("capacity"), None) => Ok(None),
-        (None | Some("wavelength"), Some(count @ 1..=Fabric::MAX_WAVELENGTHS)) => Ok(Some(count)),
-        (Some("capacity"), Some(_)) => {
-            Err(place.error("a capacity state has no `wavelengths`", "remove them, or correct `model`"))
+/// The channels of a fibre, and the grid, in the models that have them.
+fn spectrum(file: &StateFile, place: &Place) -> Result<(Option<usize>, Option<Grid>)> {
+    let in_range = |name: &str, count: Option<usize>| {
+        let remedy = format!("write a number from 1 to {}", Fabric::MAX_WAVELENGTHS);
+        let count = count.filter(|count| (1..=Fabric::MAX_WAVELENGTHS).contains(count));
+        count.ok_or_else(|| place.error(format!("`{name}` is missing or out of range"), remedy))
+    };
+    let has_grid =
+        file.slots.or(file.guard_slots).is_some() || file.slot_width.is_some() || !file.modulations.is_empty();
+    match (file.model.as_deref(), file.wavelengths, has_grid) {
+        (None | Some("capacity"), None, false) => Ok((None, None)),
+        (None | Some("wavelength"), count, false) => Ok((Some(in_range("wavelengths", count)?), None)),
+        (None | Some("flexgrid"), None, _) => {
+            let (slots, width) = (in_range("slots", file.slots)?, file.slot_width.unwrap_or(Grid::USUAL_SLOT_WIDTH));
+            let grid = Grid::new(file.guard_slots.unwrap_or(0), width, file.modulations.clone());
+            if grid.guard_slots >= slots || width <= 0.0 || !grid.modulations.iter().all(Modulation::is_sound) {
+                let remedy = "keep `guard_slots` below `slots`, and `slot_width`, efficiencies and reaches above 0";
+                return Err(place.error("the grid is out of range", remedy));
+            }
+            Ok((Some(slots), Some(grid)))
         }
-        (None | Some("wavelength"), _) => Err(place.error(
-            "`wavelengths` is missing or out of range",
-            format!("write a number from 1 to {}", Fabric::MAX_WAVELENGTHS),
+        (None | Some("capacity" | "wavelength" | "flexgrid"), ..) => Err(place.error(
+            "only a wavelength state has `wavelengths`, and only a flexgrid state `slots`",
+            "remove them, or correct `model`",
         )),
-        (Some(other), _) => {
-            Err(place.error(format!("the state is of the model `{other}`"), "give a capacity or a wavelength state"))
-        }
+        (Some(other), ..) => Err(place
+            .error(format!("the state is of the model `{other}`"), "give a capacity, wavelength or flexgrid state")),
     }
 }
 

@@ -8,7 +8,8 @@ use crate::plan::{Budget, Plan, Step, Waiting};
 use crate::routed::State;
 use crate::routed::bound::{bounded_plan, shortest_path_bound};
 use crate::spectrum::channels;
-use crate::spectrum::occupancy::{LightpathSearch, Occupancy};
+use crate::spectrum::occupancy::Occupancy;
+use crate::spectrum::search::LightpathSearch;
 
 /// How many routes to consider for a request that may take any, and how many lightpaths to try to clear.
 const ROUTES: usize = 8;

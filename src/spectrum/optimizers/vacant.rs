@@ -9,7 +9,8 @@ use crate::plan::{Budget, Optimizer, Plan, Step, Waiting};
 use crate::routed::State;
 use crate::routed::bound::{bounded_plan, shortest_path_bound};
 use crate::spectrum::channels;
-use crate::spectrum::occupancy::{LightpathSearch, Occupancy};
+use crate::spectrum::occupancy::Occupancy;
+use crate::spectrum::search::LightpathSearch;
 
 pub struct MoveToVacant;
 

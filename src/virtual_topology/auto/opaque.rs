@@ -101,4 +101,3 @@ pub fn rank<'a>(planner: &Planner, counts: impl Iterator<Item = &'a [usize]>) ->
     }
     rank
 }
-

@@ -1,0 +1,100 @@
+//! Routes new lightpaths and assigns their slots.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::finder::Finder;
+use super::slots::Slots;
+use crate::network::LinkId;
+use crate::plan::Step;
+use crate::routed::{Fabric, Ledger, Policy, Routing};
+use crate::spectrum::{Assignment, channels};
+use crate::traffic::{Request, Stream};
+
+pub struct Live<'a> {
+    pub ledger: Ledger<'a>,
+    pub routing: &'a Routing,
+    assignment: Assignment,
+    slots: Slots<'a>,
+    rng: Stream,
+    finder: Finder<'a>,
+    /// The slots that are free along the route that was looked at last.
+    free: Vec<u64>,
+}
+
+impl<'a> Live<'a> {
+    pub fn new(fabric: &'a Arc<Fabric>, routing: &'a Routing, assignment: Assignment, rng: Stream) -> Self {
+        let slots = Slots::empty(fabric);
+        Self {
+            ledger: Ledger::new(fabric),
+            routing,
+            assignment,
+            rng,
+            finder: Finder::new(fabric),
+            free: vec![0; slots.words],
+            slots,
+        }
+    }
+
+    /// Routes a request and returns its slot in the ledger, or `None` if it is blocked.
+    #[inline]
+    pub fn connect(&mut self, number: u64, request: &Request) -> Option<usize> {
+        let (Request { ends, bandwidth, .. }, fabric, slots, free) =
+            (*request, self.slots.fabric, &self.slots, &mut self.free);
+        let mut first_fit = None;
+        let mut look_at = |route: &[LinkId]| {
+            let (width, _) = fabric.span(bandwidth, route)?;
+            slots.free_along(route, free);
+            first_fit = Some((channels::first_fit(free, width)?, width));
+            Some(if matches!(self.routing, Routing::Among(_, Policy::LeastLoaded)) { channels::count(free) } else { 0 })
+        };
+        let route = match self.routing {
+            Routing::Adaptive(metric) => self.finder.shortest(slots, ends, bandwidth, *metric)?,
+            Routing::Among(candidates, policy) => candidates.choose(
+                ends,
+                |routes| policy.choose(&fabric.network, routes, &mut look_at),
+                *policy == Policy::First,
+            )?,
+        };
+        if !matches!(self.routing, Routing::Among(_, Policy::First)) {
+            look_at(route)?;
+        }
+        let (first, width) = first_fit?;
+        let start = match self.assignment {
+            Assignment::BestFit => channels::best_fit(free, width)?,
+            Assignment::Random => {
+                let starts = || channels::blocks(free).map(|block| block.start..(block.end + 1).saturating_sub(width));
+                starts().flatten().nth(self.rng.random_range(0..starts().map(|own| own.len()).sum()))?
+            }
+            Assignment::FirstFit | Assignment::MostUsed => first,
+        };
+        self.slots.take(route, start..start + width);
+        Some(self.ledger.insert(number, request, route, start))
+    }
+
+    #[inline]
+    pub fn disconnect(&mut self, slot: usize, now: f64) {
+        let (route, start) = self.ledger.path_of(slot);
+        self.slots.give_back(route, start..start + self.ledger.footprint_of(slot).ceil());
+        self.ledger.remove(slot, now);
+    }
+
+    /// Carries out checked steps that refer to the ledger's present state.
+    pub fn reroute(&mut self, steps: &[Step], now: f64) {
+        self.ledger.reroute(steps, now);
+        self.slots = Slots::empty(self.slots.fabric);
+        for slot in self.ledger.live() {
+            let (route, start) = self.ledger.path_of(slot);
+            self.slots.take(route, start..start + self.ledger.footprint_of(slot).ceil());
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.slots.is_empty()
+    }
+
+    pub fn fragmentation(&self) -> f64 {
+        self.slots.fragmentation()
+    }
+}

@@ -1,0 +1,96 @@
+//! The shortest lightpath over all channels at once.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::channels;
+use crate::network::{LinkId, Metric, NodeId, PathSearch};
+use crate::routed::Fabric;
+
+/// The set of channels that a lightpath could have on each link. A block of slots counts as its first.
+pub trait Channels {
+    fn fabric(&self) -> &Fabric;
+    fn open_on(&self, link: LinkId) -> &[u64];
+}
+
+/// Working memory for searches that carry a set of channels to each node.
+#[derive(Default)]
+pub struct LightpathSearch {
+    /// Per node: the channels on which it has been reached.
+    reached: Vec<u64>,
+    /// Nodes with the sets that arrive there, which lie in `sets`; nearest first, by length as bits and by hops.
+    queue: BinaryHeap<Reverse<(u64, usize, NodeId, usize)>>,
+    sets: Vec<u64>,
+    paths: PathSearch,
+}
+
+impl LightpathSearch {
+    /// The shortest lightpath of at most `max_hops`. `choose` picks among the channels that have one.
+    pub fn shortest(
+        &mut self,
+        open: &impl Channels,
+        ends: (NodeId, NodeId),
+        (metric, max_hops): (Metric, usize),
+        choose: impl FnOnce(&[u64]) -> Option<usize>,
+    ) -> Option<(&[LinkId], usize)> {
+        let network = &open.fabric().network;
+        let channel = choose(self.nearest_channels(open, ends, metric, max_hops))?;
+        let is_free = |link| channels::contains(open.open_on(link), channel);
+        let route = match metric {
+            Metric::Hops => self.paths.fewest_hops(network, ends, max_hops, is_free),
+            Metric::Length => self.paths.cheapest(network, ends, |link| is_free(link).then(|| network.length(link))),
+        }?;
+        Some((route, channel))
+    }
+
+    /// A* on all channels together: each channel settles at each node once.
+    fn nearest_channels(
+        &mut self,
+        open: &impl Channels,
+        (source, target): (NodeId, NodeId),
+        metric: Metric,
+        max_hops: usize,
+    ) -> &[u64] {
+        let (network, words) = (&open.fabric().network, channels::words_for(open.fabric().channels()));
+        let (to_go, max_hops) = (network.hops_to(target), max_hops.min(network.node_count()));
+        self.reached.clear();
+        self.reached.resize(network.node_count() * words, 0);
+        self.sets.clear();
+        self.sets.resize(words, u64::MAX);
+        self.queue.clear();
+        // The second key is the hops so far plus the fewest to go.
+        self.queue.push(Reverse((0, to_go[source] as usize, source, 0)));
+        let mut nearest = None;
+        while let Some(Reverse((length, hops, node, at))) = self.queue.pop() {
+            if nearest.is_some_and(|nearest| (length, hops) > nearest) {
+                break;
+            }
+            for word in 0..words {
+                self.sets[at + word] &= !self.reached[node * words + word];
+                self.reached[node * words + word] |= self.sets[at + word];
+            }
+            if node == target {
+                nearest = Some((length, hops));
+                continue;
+            }
+            for &(link, next) in network.outgoing(node) {
+                let (start, free) = (self.sets.len(), open.open_on(link));
+                let hops = hops - to_go[node] as usize + 1 + to_go[next] as usize;
+                for (word, free) in free.iter().enumerate() {
+                    self.sets.push(self.sets[at + word] & free & !self.reached[next * words + word]);
+                }
+                if hops <= max_hops && self.sets[start..].iter().any(|&word| word != 0) {
+                    let length = if metric == Metric::Length {
+                        (f64::from_bits(length) + network.length(link)).to_bits()
+                    } else {
+                        0
+                    };
+                    self.queue.push(Reverse((length, hops, next, start)));
+                } else {
+                    self.sets.truncate(start);
+                }
+            }
+        }
+        &self.reached[target * words..][..words]
+    }
+}
