@@ -23,6 +23,67 @@
 //! # Ok(())
 //! # }
 //! ```
+//!
+//! Every [scenario key](Scenario::set) can be set this way. The folder gets the same CSV files and figures as from the
+//! command.
+//!
+//! # Your own optimizer, routing policy or trigger
+//!
+//! Implement one trait, add the value to the scenario under a name, and select it as `custom:NAME`. It then takes part
+//! in sweeps and paired comparisons like a built-in one, in the capacity, wavelength and flexgrid models.
+//!
+//! | To decide | Implement | Add with | Select with |
+//! |---|---|---|---|
+//! | which connections move where | [`Optimizer`] | [`Scenario::add_optimizer`] | `defrag.optimizer` |
+//! | which route a request takes | [`RoutingPolicy`] | [`Scenario::add_routing_policy`] | `routing.policy` |
+//! | when to defragment | [`TriggerPolicy`] | [`Scenario::add_trigger`] | `defrag.trigger` |
+//!
+//! An optimizer works on a [`Draft`], which refuses any move that would interrupt a connection:
+//!
+//! ```
+//! use defragsim::{Activity, Draft, Optimizer, RunOptions, Scenario, Study, TriggerPolicy};
+//!
+//! /// Tries a shortest route for each connection, oldest first.
+//! struct Straighten;
+//!
+//! impl Optimizer for Straighten {
+//!     fn plan(&self, draft: &mut Draft<'_>) {
+//!         for connection in draft.connections() {
+//!             let shortest = draft.shortest_routes(&connection, 1).remove(0);
+//!             if shortest.len() < connection.route.len() {
+//!                 // A refused move changes nothing.
+//!                 let _ = draft.reroute(&connection, &shortest, 0);
+//!             }
+//!         }
+//!     }
+//! }
+//!
+//! struct AfterLosses(u64);
+//!
+//! impl TriggerPolicy for AfterLosses {
+//!     fn fires(&self, activity: &Activity) -> bool {
+//!         activity.blocked >= self.0
+//!     }
+//! }
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let folder = tempfile::tempdir()?;
+//! let mut scenario = Scenario::load("capacity-load-curve")?;
+//! scenario.add_optimizer("straighten", Straighten);
+//! scenario.add_trigger("losses", AfterLosses(100));
+//! scenario.set("defrag.optimizer", "custom:straighten")?;
+//! scenario.set("defrag.trigger", "custom:losses")?;
+//! scenario.set("traffic.load_factor", "0.7")?;
+//! let summary = Study::new(&scenario)?.run(&RunOptions::new(folder.path()))?;
+//!
+//! let mean = |metric| summary.points()[0].estimate(metric).unwrap().mean;
+//! assert!((mean("defrags") - mean("blocked") / 100.0).abs() < 1.0);
+//! assert!(mean("mean_saving") > 0.0);
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! The crate's `examples` folder has two whole programs: `cargo run --release --example optimizer`, and `routing`.
 
 mod capacity;
 #[doc(hidden)]
@@ -44,7 +105,10 @@ mod study;
 mod traffic;
 mod virtual_topology;
 
+pub use engine::{Activity, TriggerPolicy};
 pub use error::Error;
+pub use method::custom::{Connection, Draft, Link, Optimizer};
+pub use routed::{Arrival, Candidate, RoutingPolicy};
 pub use scenario::Scenario;
 pub use stats::Estimate;
 pub use study::{PointSummary, RunOptions, Study, Summary};

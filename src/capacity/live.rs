@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::headroom::{Found, Headroom};
 use crate::network::{Metric, PathSearch};
 use crate::plan::Step;
-use crate::routed::{Fabric, Ledger, Policy, Routing, Spare};
+use crate::routed::{Fabric, Ledger, Routing, Spare};
 use crate::traffic::Request;
 
 pub struct Live<'a> {
@@ -42,7 +42,7 @@ impl<'a> Live<'a> {
             }
             Routing::Among(candidates, policy) => {
                 let room = |route: &[_]| Some(spare.bottleneck(route)).filter(|&room| room >= bandwidth);
-                candidates.choose(ends, |routes| policy.choose(network, routes, room), *policy == Policy::First)
+                policy.choose(network, candidates, request, room)
             }
         }?;
         self.spare.reserve(route, bandwidth);

@@ -64,6 +64,12 @@ pub enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = "Example:\n  source <(defragsim completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
@@ -170,7 +176,7 @@ pub struct StateArguments {
     /// A connection that must not move; repeat for more
     #[arg(long, value_name = "ID")]
     pub pin: Vec<String>,
-    /// Let a new lightpath reuse its own old wavelength on a link
+    /// Let a new lightpath reuse its own old wavelength or slots on a link
     #[arg(long)]
     pub self_overlap: bool,
 }

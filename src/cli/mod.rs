@@ -15,7 +15,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::error::{Error, Result};
 use arguments::{Arguments, Command};
@@ -47,6 +47,11 @@ pub fn main() -> ExitCode {
         Command::Defrag(arguments) => state_commands::defrag(&arguments),
         Command::Provision(arguments) => provision_command::provision(&arguments),
         Command::Verify(arguments) => state_commands::verify(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "defragsim", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

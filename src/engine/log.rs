@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use super::Trigger;
 use crate::error::Result;
 use crate::network::{LinkId, Usage};
 use crate::plan::{Effect, Plan, Provenance};
@@ -18,7 +17,7 @@ pub struct RequestRecord<'a> {
 
 pub struct DefragRecord<'a> {
     pub time: f64,
-    pub trigger: Trigger,
+    pub trigger: &'a str,
     pub plan: &'a Plan,
     pub effect: Effect,
     pub wall_time: Duration,

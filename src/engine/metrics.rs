@@ -16,6 +16,8 @@ pub struct Tally {
     pub reroutings: u64,
     /// Over the defragmentations of a network that was not empty.
     savings: (f64, u64),
+    /// The sum and the count of observations.
+    pub(super) fragmentation: (f64, u64),
     pub(super) integrals: Integrals,
 }
 
@@ -55,10 +57,12 @@ pub enum Metric {
     Defrags,
     Reroutings,
     MeanSaving,
+    /// Only of a flexible grid.
+    MeanFragmentation,
 }
 
 impl Metric {
-    /// In the order of declaration, which is that of the columns.
+    /// Those of every model, in the order of the columns.
     pub const ALL: [Self; 12] = [
         Self::Offered,
         Self::Blocked,
@@ -88,13 +92,18 @@ impl Metric {
             Self::Defrags => "defrags",
             Self::Reroutings => "reroutings",
             Self::MeanSaving => "mean_saving",
+            Self::MeanFragmentation => "mean_fragmentation",
         }
     }
 
     /// The values that the metric can take.
     pub fn range(self) -> (f64, f64) {
         match self {
-            Self::Blocking | Self::BandwidthBlocking | Self::Utilization | Self::ShortestPathShare => (0.0, 1.0),
+            Self::Blocking
+            | Self::BandwidthBlocking
+            | Self::Utilization
+            | Self::ShortestPathShare
+            | Self::MeanFragmentation => (0.0, 1.0),
             Self::MeanHops => (1.0, f64::INFINITY),
             Self::MeanSaving => (f64::NEG_INFINITY, 1.0),
             _ => (0.0, f64::INFINITY),
@@ -139,6 +148,7 @@ impl Measurement {
                 Metric::Defrags => count(batch.defrags),
                 Metric::Reroutings => count(batch.reroutings),
                 Metric::MeanSaving => (batch.savings.0, batch.savings.1 as f64),
+                Metric::MeanFragmentation => (batch.fragmentation.0, batch.fragmentation.1 as f64),
             };
             Ratio { numerator, denominator }
         };

@@ -15,4 +15,4 @@ pub use clock::{End, Schedule};
 pub use log::{DefragRecord, Log, RequestRecord, Sample, Unlogged};
 pub use metrics::{Measurement, Metric, Tally};
 pub use simulation::{Defrag, simulate};
-pub use trigger::Trigger;
+pub use trigger::{Activity, Trigger, TriggerPolicy};

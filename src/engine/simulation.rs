@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::clock::{Timer, Timers};
 use super::departures::Departures;
 use super::layer::Layer;
-use super::trigger::GosWindow;
+use super::trigger::{Activity, GosWindow};
 use super::{DefragRecord, End, Log, Measurement, RequestRecord, Sample, Schedule, Tally, Trigger};
 use crate::error::{Error, Result};
 use crate::plan::{Budget, Optimizer, Provenance, Waiting};
@@ -13,6 +13,9 @@ use crate::routed::{State, checker};
 use crate::traffic::{Event, Request, Requests};
 
 const REQUESTS_PER_PROGRESS_REPORT: u64 = 1 << 16;
+/// Fragmentation is slow to compute, so about this many arrivals of a run observe it. Evenly spaced times would keep
+/// step with a periodic defragmentation.
+const OBSERVERS: f64 = 1000.0;
 
 /// When and how a run defragments.
 pub struct Defrag {
@@ -62,9 +65,12 @@ struct Simulation<'a, L, G> {
     reference_count: usize,
     timers: Timers,
     gos: GosWindow,
+    activity: Activity,
     requests: u64,
     measuring: bool,
     measured_requests: u64,
+    /// The number of the next measured request that observes the fragmentation.
+    observer: u64,
     batch: Tally,
     batch_start: f64,
     ended_batches: Vec<Tally>,
@@ -74,8 +80,8 @@ struct Simulation<'a, L, G> {
 
 impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
     fn new(mut layer: L, schedule: &'a Schedule, defrag: Option<&'a Defrag>, log: &'a mut G) -> Self {
-        let period = match defrag.map(|defrag| defrag.trigger) {
-            Some(Trigger::Periodic { period }) => Some(period),
+        let period = match defrag.map(|defrag| &defrag.trigger) {
+            Some(&Trigger::Periodic { period }) => Some(period),
             _ => None,
         };
         let initial = layer.ledger().slots_by_age();
@@ -90,9 +96,11 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
             departures: Departures::new(schedule.rate, schedule.memory),
             timers: Timers::new(schedule, period),
             gos: GosWindow::default(),
+            activity: Activity::since(0.0),
             requests: initial.len() as u64,
             measuring: false,
             measured_requests: 0,
+            observer: 0,
             batch: Tally::default(),
             batch_start: 0.0,
             ended_batches: Vec::new(),
@@ -136,9 +144,12 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
     }
 
     fn arrive(&mut self, request: &Request) -> Result<()> {
-        let trigger = self.defrag.map(|defrag| defrag.trigger);
+        if self.measured_requests == self.observer && self.measuring {
+            self.observe_fragmentation();
+        }
+        let trigger = self.defrag.map(|defrag| &defrag.trigger);
         let mut slot = self.layer.admit(self.requests, request);
-        if slot.is_none() && trigger == Some(Trigger::OnBlock) {
+        if slot.is_none() && matches!(trigger, Some(Trigger::OnBlock)) {
             self.defragment(Some(request))?;
             slot = self.layer.admit(self.requests, request);
         }
@@ -162,12 +173,24 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
             self.report_progress();
         }
 
-        if let Some(Trigger::Gos { drop, window }) = trigger
-            && self.gos.fires(slot.is_some(), drop, window)
-        {
-            self.defragment(None)?;
+        let fires = match trigger {
+            Some(&Trigger::Gos { drop, window }) => self.gos.fires(slot.is_some(), drop, window),
+            Some(Trigger::Custom(_, policy)) => {
+                self.activity.note(self.now, slot.is_some(), self.layer.ledger().connections());
+                policy.fires(&self.activity)
+            }
+            _ => false,
+        };
+        if fires { self.defragment(None) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn observe_fragmentation(&mut self) {
+        // An odd stride keeps out of step with round windows of the `gos` trigger.
+        self.observer += (self.schedule.rate * self.schedule.span / OBSERVERS) as u64 | 1;
+        if let Some(seen) = self.layer.fragmentation() {
+            self.batch.fragmentation = (self.batch.fragmentation.0 + seen, self.batch.fragmentation.1 + 1);
         }
-        Ok(())
     }
 
     fn drop_one(&mut self, pick: f64) -> Result<()> {
@@ -177,8 +200,8 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
         let slot = self.until_dropped.swap_remove((pick * self.until_dropped.len() as f64) as usize);
         self.layer.release(slot, self.now);
         let lost = self.reference_count.saturating_sub(self.layer.ledger().connections());
-        match self.defrag.map(|defrag| defrag.trigger) {
-            Some(Trigger::Decline { drop }) if lost as f64 / self.reference_count as f64 >= drop => {
+        match self.defrag.map(|defrag| &defrag.trigger) {
+            Some(&Trigger::Decline { drop }) if lost as f64 / self.reference_count as f64 >= drop => {
                 self.defragment(None)
             }
             _ => Ok(()),
@@ -203,13 +226,13 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
         if !plan.steps.is_empty() {
             self.layer.apply(&plan.steps, time);
         }
-        self.reference_count = state.connections.len();
+        (self.reference_count, self.activity) = (state.connections.len(), Activity::since(time));
         if self.measuring {
             self.batch.count_defrag(plan.steps.len(), effect.saving());
             let provenance = Provenance { optimizer: name, budget, fingerprint: None };
             self.log.defrag(&DefragRecord {
                 time,
-                trigger: *trigger,
+                trigger: trigger.name(),
                 plan: &plan,
                 effect,
                 wall_time,

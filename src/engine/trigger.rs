@@ -1,8 +1,46 @@
 //! When to defragment.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// Decides when to defragment. Register one with [`Scenario::add_trigger`](crate::Scenario::add_trigger).
+pub trait TriggerPolicy: Send + Sync {
+    /// Asked after every request, the warm-up included.
+    fn fires(&self, activity: &Activity) -> bool;
+}
+
+/// What has happened since the last defragmentation, or since time 0.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Activity {
+    /// When that was.
+    pub start: f64,
+    /// The arrival of the latest request.
+    pub time: f64,
+    /// The requests since `start`.
+    pub offered: u64,
+    /// Those of them that were blocked.
+    pub blocked: u64,
+    /// The connections that are live now.
+    pub connections: usize,
+}
+
+impl Activity {
+    pub(super) fn since(start: f64) -> Self {
+        Self { start, time: start, offered: 0, blocked: 0, connections: 0 }
+    }
+
+    pub(super) fn note(&mut self, time: f64, accepted: bool, connections: usize) {
+        *self = Self {
+            time,
+            offered: self.offered + 1,
+            blocked: self.blocked + u64::from(!accepted),
+            connections,
+            ..*self
+        };
+    }
+}
+
 pub enum Trigger {
     Periodic {
         period: f64,
@@ -17,14 +55,17 @@ pub enum Trigger {
         drop: f64,
     },
     OnBlock,
+    /// With its name.
+    Custom(String, Arc<dyn TriggerPolicy>),
 }
 
 impl Trigger {
-    pub fn name(self) -> &'static str {
+    pub fn name(&self) -> &str {
         match self {
             Self::Periodic { .. } => "periodic",
             Self::Gos { .. } | Self::Decline { .. } => "gos",
             Self::OnBlock => "on-block",
+            Self::Custom(name, _) => name,
         }
     }
 }

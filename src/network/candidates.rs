@@ -68,19 +68,18 @@ impl Candidates {
         Self::Listed((0..node_count).map(from).collect())
     }
 
-    /// Lets `pick` choose among a pair's routes. If it `takes_first` that fits, it may see them in two parts.
+    /// The first of a pair's routes that `fits`.
     #[inline]
-    pub fn choose<'a>(
-        &'a self,
-        ends: (NodeId, NodeId),
-        mut pick: impl FnMut(&'a [Route]) -> Option<&'a [LinkId]>,
-        takes_first: bool,
-    ) -> Option<&'a [LinkId]> {
-        match self {
-            Self::Shortest(own) if takes_first && own.k > FIRST_FEW => {
-                pick(own.routes(ends, true)).or_else(|| pick(own.routes(ends, false).get(FIRST_FEW..)?))
+    pub fn first(&self, ends: (NodeId, NodeId), mut fits: impl FnMut(&[LinkId]) -> bool) -> Option<&[LinkId]> {
+        let (mut routes, mut later) = match self {
+            Self::Shortest(own) => (own.routes(ends, true), Some(own).filter(|own| own.k > FIRST_FEW)),
+            Self::Listed(_) => (self.between(ends.0, ends.1), None),
+        };
+        loop {
+            if let Some(route) = routes.iter().find(|route| fits(route)) {
+                return Some(route);
             }
-            _ => pick(self.between(ends.0, ends.1)),
+            routes = later.take()?.routes(ends, false).get(FIRST_FEW..)?;
         }
     }
 }

@@ -43,7 +43,7 @@ impl<'a> Enumeration<'a> {
             let Prefix { node, cost, .. } = prefixes[index];
             if node == target {
                 routes.push(path.iter().rev().copied().collect());
-            } else if prefixes.len() < Self::PREFIXES_PER_ROUTE * count {
+            } else if prefixes.len() < Self::PREFIXES_PER_ROUTE.saturating_mul(count) {
                 for &(link, next) in self.network.outgoing(node) {
                     if to_go[next].is_finite()
                         && path.iter().all(|&earlier| self.network.links()[earlier].source != next)

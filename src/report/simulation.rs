@@ -22,6 +22,7 @@ pub const FIGURES: [&str; 12] = [
 ];
 
 const INTERVALS: &str = "Bars are 95% intervals.";
+const SAMPLED: &str = "The mean over the replications. A sample at the time of a defragmentation follows it.";
 /// More teeth than this blur into a band.
 const MAX_TEETH: usize = 40;
 
@@ -52,14 +53,8 @@ pub fn content(results: &Results) -> Result<Content> {
     plot_events(results, &curves, &focus, &events, &mut content);
     let shares = [
         (["gos", "Grade of service", "The mean over the replications."], "Grade of service (%)"),
-        (
-            ["shortest-path-share", "Connections on a shortest path", "The mean over the replications."],
-            "On a shortest path (% of connections)",
-        ),
-        (
-            ["fragmentation", "Fragmentation", "The mean over the links and the replications."],
-            "Outside the largest block (% of free slots)",
-        ),
+        (["shortest-path-share", "Connections on a shortest path", SAMPLED], "On a shortest path (% of connections)"),
+        (["fragmentation", "Fragmentation", SAMPLED], "Outside the largest block (% of free slots)"),
     ];
     for (index, (text, label)) in shares.into_iter().enumerate() {
         focus.plot(&mut content, text, [time_scale(results), Scale::new(label, Kind::Percent)], Style::Line, |place| {

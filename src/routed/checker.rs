@@ -10,39 +10,68 @@ use crate::plan::{Budget, Effect, Step, Violation};
 type Path<'a> = (&'a [LinkId], usize);
 
 pub fn check(state: &State, steps: &[Step], budget: &Budget) -> Result<Effect, Violation> {
-    let mut paths = initial_paths(state);
-    let (mut moves, mut loads) =
-        (vec![0; paths.len()], if steps.is_empty() { Vec::new() } else { initial_loads(state) });
-    let bandwidth = |paths: &[Path<'_>]| {
-        state
-            .connections
-            .iter()
-            .zip(paths)
-            .map(|(own, (route, _))| state.fabric.footprint(own.bandwidth, route) * route.len())
-            .sum()
-    };
-    let before = bandwidth(&paths);
+    if !steps.is_empty() {
+        let mut replay = Replay::new(state, budget);
+        steps.iter().try_for_each(|step| replay.take(step))?;
+    }
+    Ok(Effect { before: state.bandwidth(), after: state.bandwidth_after(steps) })
+}
 
-    for (index, step) in steps.iter().enumerate() {
+/// A state after some steps.
+pub struct Replay<'a> {
+    pub state: &'a State,
+    pub budget: &'a Budget,
+    pub steps: Vec<Step>,
+    /// By connection: its last step, and how many it has had.
+    moves: Vec<(Option<usize>, usize)>,
+    loads: Vec<Amount>,
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(state: &'a State, budget: &'a Budget) -> Self {
+        Self {
+            state,
+            budget,
+            steps: Vec::new(),
+            moves: vec![(None, 0); state.connections.len()],
+            loads: initial_loads(state),
+        }
+    }
+
+    pub fn path_of(&self, connection: usize) -> Path<'_> {
+        let own = &self.state.connections[connection];
+        self.moves[connection]
+            .0
+            .map_or((&own.route, own.channel), |step| (&self.steps[step].route, self.steps[step].channel))
+    }
+
+    /// Over all channels of a directed link.
+    pub fn load_of(&self, link: LinkId) -> Amount {
+        self.loads.iter().copied().skip(link * self.state.fabric.channels()).take(self.state.fabric.channels()).sum()
+    }
+
+    /// Carries out a step, or changes nothing.
+    pub fn take(&mut self, step: &Step) -> Result<(), Violation> {
+        let (state, budget, index) = (self.state, self.budget, self.steps.len());
         let Some(connection) = state.connections.get(step.connection) else {
             let fault = "the state has no such connection".to_owned();
             return Err(Violation { index, connection: format!("number {}", step.connection), fault });
         };
         let violation = |fault: String| Violation { index, connection: connection.id.clone(), fault };
-        moves[step.connection] += 1;
-        if let Some(fault) = broken_rule(state, budget, index, step, moves[step.connection]) {
+        let count = self.moves[step.connection].1 + 1;
+        if let Some(fault) = broken_rule(state, budget, index, step, count) {
             return Err(violation(fault));
         }
-        let (old, new) = (paths[step.connection], (&step.route[..], step.channel));
-        for (slot, load) in reserved_apart(state, budget, connection, new, old) {
-            reserve(state, &mut loads, slot, load).map_err(violation)?;
-        }
-        for (slot, load) in reserved_apart(state, budget, connection, old, new) {
-            loads[slot] -= load;
-        }
-        paths[step.connection] = new;
+        let (old, new) = (self.path_of(step.connection), (&step.route[..], step.channel));
+        let [gained, lost] =
+            [(new, old), (old, new)].map(|(path, other)| reserved_apart(state, budget, connection, path, other));
+        gained.iter().try_for_each(|&(slot, load)| require_room(state, &self.loads, slot, load)).map_err(violation)?;
+        gained.into_iter().for_each(|(slot, load)| self.loads[slot] += load);
+        lost.into_iter().for_each(|(slot, load)| self.loads[slot] -= load);
+        self.moves[step.connection] = (Some(index), count);
+        self.steps.push(step.clone());
+        Ok(())
     }
-    Ok(Effect { before, after: bandwidth(&paths) })
 }
 
 /// What forbids a step whatever the loads; it is its connection's move number `count`.
@@ -99,9 +128,10 @@ pub fn check_batches(state: &State, steps: &[Step], batches: &[usize], budget: &
         for (slot, load) in
             reserved_apart(state, budget, connection, (&step.route, step.channel), paths[step.connection])
         {
-            reserve(state, &mut loads, slot, load).map_err(|fault| {
+            require_room(state, &loads, slot, load).map_err(|fault| {
                 violation(format!("in parallel with the rest of batch {}, {fault}", batches[index]))
             })?;
+            loads[slot] += load;
         }
         open.push(step);
     }
@@ -141,7 +171,7 @@ fn initial_paths(state: &State) -> Vec<Path<'_>> {
     state.connections.iter().map(|connection| (&connection.route[..], connection.channel)).collect()
 }
 
-fn reserve(state: &State, loads: &mut [Amount], slot: usize, needed: Amount) -> Result<(), String> {
+fn require_room(state: &State, loads: &[Amount], slot: usize, needed: Amount) -> Result<(), String> {
     let (link, channel) = (slot / state.fabric.channels(), slot % state.fabric.channels());
     let spare = state.fabric.channel_capacity(link) - loads[slot];
     if needed > spare {
@@ -151,7 +181,6 @@ fn reserve(state: &State, loads: &mut [Amount], slot: usize, needed: Amount) -> 
             Some(_) => format!("{} {channel} is in use on {link}", state.fabric.model().channel_name()),
         });
     }
-    loads[slot] += needed;
     Ok(())
 }
 

@@ -19,5 +19,5 @@ pub mod testing;
 pub use fabric::{Fabric, FabricFault, Model, Spare};
 pub use grid::{Grid, Modulation};
 pub use ledger::{Integrals, Ledger};
-pub use routing::{Policy, Routing};
+pub use routing::{Arrival, Candidate, Policy, Routing, RoutingPolicy};
 pub use state::{Connection, State};

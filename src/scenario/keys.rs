@@ -2,6 +2,7 @@
 
 use toml::Value;
 
+use super::extensions;
 use crate::capacity::optimizers::Objective;
 use crate::error::{Error, Place, Result, choose_from, nearest};
 use crate::method::Method;
@@ -33,6 +34,8 @@ pub enum Kind {
     Ceiling(f64),
     /// Klopfenstein's α.
     Alpha,
+    /// One of these, or the name of something that a program has added.
+    Extensible(&'static [&'static str]),
     List(&'static Kind),
     Modulations,
     /// A name or a list of names. A list is a value, and not a sweep.
@@ -84,14 +87,14 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("traffic.bandwidth.low", Kind::Amount),
     ("traffic.bandwidth.high", Kind::Amount),
     ("traffic.bandwidth.step", Kind::Amount),
-    ("routing.policy", Kind::Choice(&["shortest-available", "k-shortest", "least-loaded"])),
+    ("routing.policy", Kind::Extensible(&["shortest-available", "k-shortest", "least-loaded"])),
     ("routing.metric", Kind::Choice(&["hops", "length"])),
     ("routing.k", Kind::Whole(1)),
     ("routing.order", Kind::Choice(&["given", "spectrum"])),
     ("routing.routes", Kind::Text),
     ("routing.assignment", Kind::Choice(&["first-fit", "random", "most-used", "best-fit"])),
-    ("defrag.optimizer", Kind::Choice(Method::NAMES)),
-    ("defrag.trigger", Kind::Choice(&["periodic", "gos", "on-block"])),
+    ("defrag.optimizer", Kind::Extensible(Method::NAMES)),
+    ("defrag.trigger", Kind::Extensible(&["periodic", "gos", "on-block"])),
     ("defrag.period", Kind::Positive),
     ("defrag.gos_drop", Kind::Share),
     ("defrag.window", Kind::Whole(1)),
@@ -294,6 +297,10 @@ impl Kind {
             Self::Flag => value.is_bool(),
             Self::Text => value.as_str().is_some_and(|text| !text.is_empty()),
             Self::Choice(choices) => value.as_str().is_some_and(|text| choices.contains(&text)),
+            Self::Extensible(choices) => {
+                Self::Choice(choices).admits(value)
+                    || value.as_str().is_some_and(|text| text.starts_with(extensions::PREFIX))
+            }
             Self::Positive => number_is(&|x| x > 0.0),
             Self::NonNegative => number_is(&|x| x >= 0.0),
             Self::Above(low) => number_is(&|x| x > low),
@@ -323,7 +330,9 @@ impl Kind {
 
     fn remedy(self, given: &Value) -> String {
         match self {
-            Self::Choice(choices) => choose_from(given.as_str().unwrap_or_default(), choices),
+            Self::Choice(choices) | Self::Extensible(choices) => {
+                choose_from(given.as_str().unwrap_or_default(), choices)
+            }
             _ => format!("write {}", self.expectation()),
         }
     }
@@ -331,7 +340,7 @@ impl Kind {
     fn expectation(self) -> String {
         match self {
             Self::Flag => "true or false".to_owned(),
-            Self::Text | Self::Choice(_) => "a name or a path, in quotes".to_owned(),
+            Self::Text | Self::Choice(_) | Self::Extensible(_) => "a name or a path, in quotes".to_owned(),
             Self::Positive => "a finite number above 0".to_owned(),
             Self::NonNegative => "a finite number of 0 or more".to_owned(),
             Self::Above(low) => format!("a finite number above {low}"),

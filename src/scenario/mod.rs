@@ -4,6 +4,7 @@ mod assignment;
 mod defrag;
 mod demands;
 pub(crate) mod examples;
+mod extensions;
 mod inputs;
 mod keys;
 mod layout;
@@ -22,6 +23,7 @@ mod traffic;
 mod virtual_topology;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(crate) use planning::{Planner, Planning};
 pub(crate) use replications::{Precision, Replications};
@@ -30,9 +32,13 @@ pub(crate) use simulation::Simulation;
 pub(crate) use sweep::Sweep;
 pub(crate) use target::TargetLoad;
 
+use crate::engine::TriggerPolicy;
 use crate::error::{Place, Result, choose_from};
 use crate::formats::{Notes, Source};
+use crate::method::custom::Optimizer;
+use crate::routed::RoutingPolicy;
 use assignment::Assignment;
+use extensions::Extensions;
 
 /// The description of an experiment: a network, its traffic, how to defragment it, and what to sweep.
 ///
@@ -47,6 +53,7 @@ pub struct Scenario {
     /// Later ones override earlier ones.
     assignments: Vec<Assignment>,
     notes: Notes,
+    extensions: Extensions,
 }
 
 impl Scenario {
@@ -69,6 +76,7 @@ impl Scenario {
             folder: path.parent().unwrap_or(Path::new("")).to_owned(),
             assignments: assignment::read_file(&source.text(&mut notes)?, &source.place())?,
             notes,
+            extensions: Extensions::default(),
         })
     }
 
@@ -81,6 +89,27 @@ impl Scenario {
         self.assignments.retain(|old| !keys::covers(&new.key, &old.key));
         self.assignments.push(Assignment { column: new.column.map(|_| column.unwrap_or(last)), ..new });
         Ok(())
+    }
+
+    /// Lets `defrag.optimizer` be `custom:NAME`.
+    ///
+    /// A study with added code never reuses saved runs, as it cannot tell whether that code has changed.
+    pub fn add_optimizer(&mut self, name: &str, optimizer: impl Optimizer + 'static) {
+        self.extensions.optimizers.insert(name.to_owned(), Arc::new(optimizer));
+    }
+
+    /// Lets `routing.policy` be `custom:NAME`. See [`Self::add_optimizer`] on saved runs.
+    pub fn add_routing_policy(&mut self, name: &str, policy: impl RoutingPolicy + 'static) {
+        self.extensions.routing_policies.insert(name.to_owned(), Arc::new(policy));
+    }
+
+    /// Lets `defrag.trigger` be `custom:NAME`. See [`Self::add_optimizer`] on saved runs.
+    pub fn add_trigger(&mut self, name: &str, trigger: impl TriggerPolicy + 'static) {
+        self.extensions.triggers.insert(name.to_owned(), Arc::new(trigger));
+    }
+
+    pub(crate) fn has_extensions(&self) -> bool {
+        !self.extensions.is_empty()
     }
 
     /// The file's stem, or the example's name.

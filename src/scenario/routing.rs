@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::extensions;
 use super::inputs::{Inputs, RoutesKey};
 use super::network::Topology;
 use super::settings::Settings;
@@ -27,10 +28,13 @@ pub fn routing(
     {
         "k-shortest" => Policy::First,
         "least-loaded" => Policy::LeastLoaded,
-        _ => Policy::Shortest(metric(settings, topology)?),
+        typed => match extensions::find(&settings.extensions().routing_policies, settings, "routing.policy", typed)? {
+            Some(added) => Policy::Custom(added),
+            None => Policy::Shortest(metric(settings, topology)?),
+        },
     };
-    let (routes, k) = match (file, policy) {
-        (None, Policy::Shortest(metric)) => return Ok(Routing::Adaptive(metric)),
+    let (routes, k) = match (file, &policy) {
+        (None, &Policy::Shortest(metric)) => return Ok(Routing::Adaptive(metric)),
         (None, _) => (RoutesKey::Shortest(metric(settings, topology)?), settings.whole("routing.k", 5)),
         (Some(file), _) => (RoutesKey::File(file), settings.optional_whole("routing.k").unwrap_or(u64::MAX)),
     };

@@ -7,6 +7,7 @@ use toml::Value;
 
 use super::Scenario;
 use super::assignment::Assignment;
+use super::extensions::Extensions;
 use super::keys;
 use crate::error::{Error, Place, Result};
 use crate::formats::built_in::Catalogue;
@@ -48,6 +49,10 @@ impl<'a> Settings<'a> {
             }
         }
         Self { scenario, given, resolved: BTreeMap::new(), ruled_out: BTreeMap::new(), sources: Vec::new() }
+    }
+
+    pub fn extensions(&self) -> &'a Extensions {
+        &self.scenario.extensions
     }
 
     /// Whether the table, or any key in it, is given.

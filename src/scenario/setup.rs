@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::stats::MetricRange;
 
 pub enum Setup {
-    Simulation(Simulation),
-    Planning(Planning),
+    Simulation(Box<Simulation>),
+    Planning(Box<Planning>),
 }
 
 /// Orders sweep points by their likely time: the kind of optimizer, its name, then the size.
@@ -19,8 +19,8 @@ impl Setup {
         let model = settings.text("model", "capacity");
         let foreign: Vec<&str> = settings.given.keys().copied().filter(|key| !keys::applies_to(key, model)).collect();
         let setup = match model {
-            "layout" | "virtual-topology" => Planning::build(model, settings, inputs).map(Self::Planning),
-            _ => Simulation::build(model, settings, inputs).map(Self::Simulation),
+            "layout" | "virtual-topology" => Planning::build(model, settings, inputs).map(Box::new).map(Self::Planning),
+            _ => Simulation::build(model, settings, inputs).map(Box::new).map(Self::Simulation),
         };
         settings.rule_out(&foreign, "model");
         // A key of another model says more than the lack of one of this model's.

@@ -35,7 +35,6 @@ pub struct Simulation {
 
 impl Simulation {
     pub const OFFERED_ERLANGS: &str = "offered_erlangs";
-    pub const FRAGMENTATION: &str = "mean_fragmentation";
 
     pub(super) fn build(model: &str, settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Self> {
         let topology = network::topology(settings, inputs)?;
@@ -84,12 +83,16 @@ impl Simulation {
             .then_some("the run is short for batch means, so its intervals may be too narrow; use several replications")
     }
 
+    /// What the engine measures in this model.
+    pub fn measured(&self) -> impl Iterator<Item = Metric> {
+        Metric::ALL.into_iter().chain(self.fabric.grid.as_ref().map(|_| Metric::MeanFragmentation))
+    }
+
     pub fn metrics(&self) -> Vec<MetricRange> {
         let of_target = [TargetLoad::LOAD_FACTOR, TargetLoad::ERLANGS].into_iter().filter(|_| self.has_target());
-        let always = Metric::ALL.map(|metric| MetricRange::new(metric.name(), metric.range()));
+        let measured = self.measured().map(|metric| MetricRange::new(metric.name(), metric.range()));
         let offered = self.offered_erlangs(None).map(|_| MetricRange::non_negative(Self::OFFERED_ERLANGS));
-        let of_grid = self.fabric.grid.as_ref().map(|_| MetricRange::new(Self::FRAGMENTATION, (0.0, 1.0)));
-        always.into_iter().chain(offered).chain(of_grid).chain(of_target.map(MetricRange::non_negative)).collect()
+        measured.chain(offered).chain(of_target.map(MetricRange::non_negative)).collect()
     }
 
     pub(super) fn main_metric(&self) -> &'static str {

@@ -9,7 +9,7 @@ use super::channels;
 use super::occupancy::Occupancy;
 use super::search::LightpathSearch;
 use crate::plan::Step;
-use crate::routed::{Fabric, Ledger, Policy, Routing, State};
+use crate::routed::{Fabric, Ledger, Routing, State};
 use crate::traffic::{Request, Stream};
 
 /// Which of the wavelengths that are free on a route to take.
@@ -75,12 +75,8 @@ impl<'a> Live<'a> {
                 self.search.shortest(occupancy, request.ends, (*metric, usize::MAX), assign)?
             }
             Routing::Among(candidates, policy) => {
-                let room = |route: &[_]| occupancy.room_along(route, *policy == Policy::LeastLoaded);
-                let route = candidates.choose(
-                    request.ends,
-                    |routes| policy.choose(&occupancy.fabric.network, routes, room),
-                    *policy == Policy::First,
-                )?;
+                let room = |route: &[_]| occupancy.room_along(route, policy.weighs_room());
+                let route = policy.choose(&occupancy.fabric.network, candidates, request, room)?;
                 self.free.iter_mut().zip(occupancy.free_along(route)).for_each(|(word, free)| *word = free);
                 (route, assign(&self.free)?)
             }

@@ -2,7 +2,7 @@
 
 use super::channels;
 use super::search::Channels;
-use crate::network::LinkId;
+use crate::network::{Amount, LinkId};
 use crate::routed::{Fabric, State};
 
 /// A lightpath may change fibres at a node, so a channel is free on a link while any fibre has it free.
@@ -55,16 +55,15 @@ impl<'a> Occupancy<'a> {
         })
     }
 
-    /// The number of those channels or, without `counts`, any positive number; `None` if there are none.
+    /// The number of those channels or, without `counts`, 1; `None` if there are none.
     #[inline]
-    pub fn room_along(&self, route: &[LinkId], counts: bool) -> Option<u64> {
-        let words = self.free_along(route);
-        Some(if counts {
-            words.map(|word| u64::from(word.count_ones())).sum()
-        } else {
-            words.fold(0, |any, word| any | word)
-        })
-        .filter(|&room| room > 0)
+    pub fn room_along(&self, route: &[LinkId], counts: bool) -> Option<Amount> {
+        let mut words = self.free_along(route);
+        let count = match counts {
+            true => words.map(|word| word.count_ones() as usize).sum(),
+            false => usize::from(words.any(|word| word != 0)),
+        };
+        (count > 0).then(|| Amount::ONE * count)
     }
 
     #[inline]

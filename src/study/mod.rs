@@ -61,12 +61,14 @@ impl RunOptions {
 /// A fully checked [`Scenario`] with its input files read, ready to run.
 pub struct Study {
     sweep: Sweep,
+    /// Its saved runs may stem from other code.
+    has_extensions: bool,
 }
 
 impl Study {
     /// Checks every sweep point and input file of `scenario`.
     pub fn new(scenario: &Scenario) -> Result<Self> {
-        Ok(Self { sweep: Sweep::of(scenario)? })
+        Ok(Self { sweep: Sweep::of(scenario)?, has_extensions: scenario.has_extensions() })
     }
 
     /// What is allowed but may not be meant.
@@ -95,6 +97,7 @@ impl Study {
         options: &RunOptions,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Summary> {
+        let options = &RunOptions { fresh: options.fresh || self.has_extensions, ..options.clone() };
         let outline = Outline::of(&self.sweep, self.run_count());
         let (folder, mut store) =
             Folder::claim(options, &outline, self.sweep.sources.values().map(|(source, _)| source))?;

@@ -7,7 +7,7 @@ use super::record::Outcome;
 use super::rows::Rows;
 use super::sizes::Sizes;
 use super::tables::{RunTable, number_cell, route_cells};
-use crate::engine::{DefragRecord, Log, Metric, RequestRecord, Sample};
+use crate::engine::{DefragRecord, Log, RequestRecord, Sample};
 use crate::error::Result;
 use crate::formats::cell::guard;
 use crate::plan::Migration;
@@ -24,7 +24,6 @@ struct RunLog<'a, 'r> {
     defrags: usize,
     /// Of a flexible grid.
     sizes: Option<Sizes>,
-    fragmentation: (f64, f64),
     /// The samples that make one value of the trend, and the sum and count of those so far.
     trend_stride: usize,
     partial: (f64, usize),
@@ -47,7 +46,6 @@ pub(super) fn run(
         rows,
         defrags: 0,
         sizes: setup.fabric.grid.as_ref().map(|_| Sizes::default()),
-        fragmentation: (0.0, 0.0),
         trend_stride,
         partial: (0.0, 0),
         trend: Vec::new(),
@@ -58,14 +56,13 @@ pub(super) fn run(
     let mut outcome = Outcome::default();
     let erlangs = setup.offered_erlangs(target.map(|found| found.load_factor));
     outcome.metrics.extend(erlangs.map(|erlangs| (Simulation::OFFERED_ERLANGS.to_owned(), erlangs)));
-    outcome.metrics.insert(Simulation::FRAGMENTATION.to_owned(), log.fragmentation.0 / log.fragmentation.1);
     for (bandwidth, offered, blocked) in log.sizes.iter().flat_map(Sizes::classes) {
         log.rows.add(RunTable::Sizes, &[&bandwidth, &offered, &blocked, &(blocked as f64 / offered as f64)])?;
     }
     if setup.should_be_stationary() {
         (outcome.trend, outcome.trend_step) = (log.trend, trend_stride as f64 * schedule.sample_interval);
     }
-    for metric in Metric::ALL {
+    for metric in setup.measured() {
         outcome.metrics.extend(measurement.value(metric).map(|value| (metric.name().to_owned(), value)));
         if replication == 0 {
             outcome.batches.insert(metric.name().to_owned(), measurement.ratios(metric));
@@ -147,7 +144,7 @@ impl Log for RunLog<'_, '_> {
         let [columns, iterations] =
             [plan.details.columns, plan.details.iterations].map(|count| number_cell(count.map(|n| n as f64)));
         let (connections, reroutings, status) = (state.connections.len(), plan.steps.len(), plan.status.name());
-        let (trigger, batches) = (trigger.name(), batches::count(state, &plan.steps, provenance.budget));
+        let batches = batches::count(state, &plan.steps, provenance.budget);
         let mut cells: Vec<&dyn Display> =
             vec![&time, &trigger, &connections, &effect.before, &effect.after, &plan.lower_bound];
         cells.extend([&saving as &dyn Display, &gap, &reroutings, &status, &batches, &columns, &iterations, &snapshot]);
@@ -164,9 +161,6 @@ impl Log for RunLog<'_, '_> {
         if self.partial.1 == self.trend_stride {
             self.trend.push(std::mem::take(&mut self.partial).0 / self.trend_stride as f64);
         }
-        fragmentation
-            .into_iter()
-            .for_each(|own| self.fragmentation = (self.fragmentation.0 + own, self.fragmentation.1 + 1.0));
         let share = |part: f64, whole: f64| number_cell((whole > 0.0).then(|| part / whole));
         let blocking = share(blocked as f64, offered as f64);
         let gos = match self.setup.initial_demands() {

@@ -45,3 +45,22 @@ fn the_manifest_describes_the_study() {
     // As `sha256sum net.csv` prints it.
     assert_eq!(manifest["inputs"]["net.csv"], "4471b5d4b7af9ea2a66a66f9aed387c87a08c59caf107db6fd72f83455094fef");
 }
+
+#[test]
+fn every_command_has_an_example_completions_and_a_section() {
+    let (lab, manual) = (Lab::new(), include_str!("../../docs/commands.md"));
+    let (help, script) = (lab.call("--help").stdout, lab.call("completions bash").expect(0, &[]).stdout);
+    let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
+    let commands: Vec<&str> =
+        listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect();
+    assert_eq!(commands.len(), 10);
+    for name in commands {
+        let own = lab.call(&format!("{name} --help")).stdout;
+        assert!(own.split_once("Example:").unwrap().1.contains(&format!("defragsim {name} ")), "{name}");
+        assert!(manual.contains(&format!("## {name}\n")), "{name}");
+        for flag in own.split([' ', '\n']).filter(|word| word.starts_with("--") && *word != "--help") {
+            let flag = flag.trim_end_matches(']');
+            assert!(script.contains(flag) && manual.contains(flag), "{name} {flag}");
+        }
+    }
+}

@@ -77,6 +77,19 @@ fn blocking_by_size_follows_the_markov_chain() {
 }
 
 #[test]
+fn mean_fragmentation_does_not_depend_on_when_samples_fall() {
+    let settings = "model=flexgrid traffic.bandwidth.value=1 defrag.optimizer=oldest-first run.duration=50";
+    let lab = Lab::with_one_link(1, 20.0);
+    lab.write("s.toml", lab.read("s.toml").replace("capacity = 1", "slots = 30"));
+    let runs = lab.run(&format!("{settings} output.sample_interval=[1,0.013]"), "runs");
+    assert_eq!(runs[0].text("mean_fragmentation"), runs[1].text("mean_fragmentation"));
+    let samples = lab.rows("out/timeseries.csv");
+    let dense: Vec<f64> =
+        samples.iter().filter(|row| row.text("run") == "1").map(|row| row.number("fragmentation")).collect();
+    assert_near(runs[0].number("mean_fragmentation"), dense.iter().sum::<f64>() / dense.len() as f64, 0.08);
+}
+
+#[test]
 fn the_deeprmsa_setting_blocks_as_published() {
     let lab = Lab::new();
     lab.call("run flexgrid-deeprmsa --out out --set replications=4").expect(0, &[]);

@@ -2,6 +2,8 @@
 
 mod bad_input;
 mod commands;
+mod compatibility;
+mod extensions;
 mod flexgrid;
 mod folders;
 mod input_files;

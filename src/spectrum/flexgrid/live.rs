@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::finder::Finder;
 use super::slots::Slots;
-use crate::network::LinkId;
+use crate::network::{Amount, LinkId};
 use crate::plan::Step;
 use crate::routed::{Fabric, Ledger, Policy, Routing};
 use crate::spectrum::{Assignment, channels};
@@ -42,22 +42,19 @@ impl<'a> Live<'a> {
     pub fn connect(&mut self, number: u64, request: &Request) -> Option<usize> {
         let (Request { ends, bandwidth, .. }, fabric, slots, free) =
             (*request, self.slots.fabric, &self.slots, &mut self.free);
+        let policy = if let Routing::Among(_, policy) = self.routing { Some(policy) } else { None };
         let mut first_fit = None;
         let mut look_at = |route: &[LinkId]| {
             let (width, _) = fabric.span(bandwidth, route)?;
             slots.free_along(route, free);
             first_fit = Some((channels::first_fit(free, width)?, width));
-            Some(if matches!(self.routing, Routing::Among(_, Policy::LeastLoaded)) { channels::count(free) } else { 0 })
+            Some(Amount::ONE * if policy.is_some_and(Policy::weighs_room) { channels::count(free) } else { 1 })
         };
         let route = match self.routing {
             Routing::Adaptive(metric) => self.finder.shortest(slots, ends, bandwidth, *metric)?,
-            Routing::Among(candidates, policy) => candidates.choose(
-                ends,
-                |routes| policy.choose(&fabric.network, routes, &mut look_at),
-                *policy == Policy::First,
-            )?,
+            Routing::Among(candidates, policy) => policy.choose(&fabric.network, candidates, request, &mut look_at)?,
         };
-        if !matches!(self.routing, Routing::Among(_, Policy::First)) {
+        if !policy.is_some_and(Policy::takes_first) {
             look_at(route)?;
         }
         let (first, width) = first_fit?;

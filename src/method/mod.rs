@@ -1,5 +1,7 @@
 //! The optimizers by name, and the models that have them.
 
+pub mod custom;
+
 use crate::capacity::optimizers::{self as capacity, Objective};
 use crate::error::{Place, Result};
 use crate::plan::{Effort, Optimizer};
