@@ -111,7 +111,7 @@ impl Deviation<'_> {
             changes.iter().filter(|&(&link, &change)| self.is_overloaded(link) || change > 0.0 && room(link).is_none());
         let index = match full.map(|(_, change)| -change).reduce(|a, b| a + b) {
             Some(relief) => factor * relief,
-            None if factor >= 1.0 => changes.values().next_back()?.abs(),
+            None if factor >= 1.0 && self.is_valid() => changes.values().next_back()?.abs(),
             None => 0.0,
         };
         Some(Shift { path: shortest, factor, index: index / lengths })

@@ -152,6 +152,10 @@ impl Fabric {
         self.capacities[link].min(self.capacities[reverse])
     }
 
+    pub fn is_in_service(&self, link: LinkId) -> bool {
+        self.usable_capacity(link) > Amount::ZERO
+    }
+
     /// Whether a connection on `route` already holds its bandwidth in the pool of `link`.
     pub fn holds(&self, route: &[LinkId], link: LinkId) -> bool {
         route.iter().any(|&own| self.pools[own] == self.pools[link])

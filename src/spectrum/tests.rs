@@ -202,6 +202,25 @@ fn wdf_ncg_ends_without_deadlock_between_the_optimum_and_the_start() {
 }
 
 #[test]
+fn wdf_ncg_takes_a_longer_path_where_a_cut_forbids_the_shortest() {
+    let links = [(0, 1), (1, 2), (2, 3), (0, 3), (3, 2), (2, 1), (0, 2)];
+    let state = with(&with(&empty(directed(4, &links), 1, 1, false), (vec![0, 1, 2], 0)), (vec![3, 4, 5], 0));
+    let budget = Budget { self_overlap: true, ..Budget::default() };
+    let plan = WdfNcg { effort: Effort::default() }.plan(&state, &budget).unwrap();
+    assert_eq!([checked(&state, &plan, &budget), optimum(&state, &budget)], [Amount::ONE * 3; 2]);
+}
+
+#[test]
+fn wdf_ncg_spends_a_budget_on_the_largest_saving() {
+    let links = [(0, 1), (1, 2), (2, 3), (0, 2), (0, 3)];
+    let lightpaths = [(vec![0, 1], 0), (vec![0, 1, 2], 1), (vec![0, 1], 2)];
+    let state = lightpaths.into_iter().fold(empty(directed(4, &links), 3, 1, false), |state, own| with(&state, own));
+    let budget = Budget { max_reroutings: 1, ..Budget::default() };
+    let plan = WdfNcg { effort: EFFORT }.plan(&state, &budget).unwrap();
+    assert_eq!([checked(&state, &plan, &budget), plan.lower_bound], [Amount::ONE * 5; 2]);
+}
+
+#[test]
 fn plans_for_room_are_valid_and_leave_room() {
     let (budget, mut cleared) = (Budget { max_reroutings: 3, ..Budget::default() }, 0);
     for seed in 0..200 {

@@ -80,12 +80,12 @@ impl Adaptive {
         for step in 1..=self.steps {
             let share = step as f64 / self.steps as f64;
             let now = |[old, new]: [f64; 2]| old + share * (new - old);
-            let mut wishes = self.wishes(&lit, &traffic, &pairs, now).into_iter();
-            let added = wishes.find(|&pair| {
-                let blocked = &mut is_blocked[lit.index(pair)];
-                *blocked = *blocked || !lit.light(pair, search);
-                !*blocked
-            });
+            let added = loop {
+                match self.wish(&lit, &traffic, &pairs, &is_blocked, now) {
+                    Some(pair) if !lit.light(pair, search) => is_blocked[lit.index(pair)] = true,
+                    lit_or_none => break lit_or_none,
+                }
+            };
             let changes_routes = match added {
                 Some(pair) => lit.count(pair) == 1,
                 None => self.idlest(&lit, &traffic, &pairs, now).is_some_and(|pair| {
@@ -101,25 +101,25 @@ impl Adaptive {
         lit
     }
 
-    /// Where to add a lightpath, best first: for traffic without a way; else, above the high watermark, for the
-    /// multi-hop traffic on the fullest virtual link, or beside that link.
-    fn wishes(&self, lit: &Lit<'_>, traffic: &Traffic, pairs: &[Pair], now: impl Fn([f64; 2]) -> f64) -> Vec<Pair> {
-        let largest_first = |wanted: &dyn Fn(&[Pair]) -> bool| {
-            let mut demands: Vec<_> =
-                traffic.demands.iter().filter(|(_, own, hops)| wanted(hops) && now(*own) > 0.0).collect();
-            demands.sort_by(|a, b| now(b.1).total_cmp(&now(a.1)));
-            demands.into_iter().map(|(pair, ..)| *pair).collect::<Vec<_>>()
-        };
-        let mut wishes = largest_first(&|hops| hops.is_empty());
-        let loads = pairs
-            .iter()
-            .filter(|&&pair| lit.count(pair) > 0)
-            .map(|&pair| (now(traffic.loads[lit.index(pair)]) / lit.count(pair) as f64, pair));
-        if let Some((_, fullest)) = loads.filter(|&(load, _)| load > self.high).max_by(|a, b| a.0.total_cmp(&b.0)) {
-            wishes.extend(largest_first(&|hops| hops.len() > 1 && hops.contains(&fullest)));
-            wishes.push(fullest);
-        }
-        wishes
+    /// Where to add a lightpath: for the largest traffic without a way; else, from the fullest virtual link down to the
+    /// high watermark, for its largest multi-hop traffic, or beside it.
+    fn wish(
+        &self,
+        lit: &Lit<'_>,
+        traffic: &Traffic,
+        pairs: &[Pair],
+        is_blocked: &[bool],
+        now: impl Fn([f64; 2]) -> f64,
+    ) -> Option<Pair> {
+        let share = |pair: Pair| now(traffic.loads[lit.index(pair)]) / lit.count(pair) as f64;
+        let indirect = traffic.demands.iter().filter(|(_, own, hops)| hops.len() != 1 && now(*own) > 0.0);
+        let of_traffic = indirect.map(|(pair, own, hops)| {
+            (hops.iter().map(|&hop| share(hop)).reduce(f64::max).unwrap_or(f64::INFINITY), now(*own), *pair)
+        });
+        let beside = pairs.iter().filter(|&&pair| lit.count(pair) > 0).map(|&pair| (share(pair), 0.0, pair));
+        let open =
+            of_traffic.chain(beside).filter(|&(share, _, pair)| share > self.high && !is_blocked[lit.index(pair)]);
+        open.min_by(|a, b| b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1))).map(|(.., pair)| pair)
     }
 
     /// The emptiest virtual link below the low watermark whose traffic can do with a lightpath less.
@@ -131,7 +131,10 @@ impl Adaptive {
         idle.sort_by(|a, b| a.0.total_cmp(&b.0));
         // Otherwise the next step would only put it back.
         let takes_it = |hop: Pair, extra: f64, count: usize| load(hop) + extra <= self.high * count as f64;
-        idle.into_iter().map(|(_, pair)| pair).take(lit.nodes).find(|&pair| match lit.count(pair) {
+        // Searches for a detour take most of a step's time.
+        let mut searches = 0..lit.nodes;
+        idle.into_iter().map(|(_, pair)| pair).find(|&pair| match lit.count(pair) {
+            1 if load(pair) > 0.0 && searches.next().is_none() => false,
             1 if load(pair) > 0.0 => {
                 let detour = lit::branch(
                     &lit::tree(lit.nodes, pair.0, Some(pair.1), |hop| hop != pair && lit.count(hop) > 0),

@@ -57,6 +57,7 @@ impl<'a> Groomed<'a> {
         left.retain(|&(pair, amount)| amount > DUST || self.routed(pair) == 0.0);
         let search = &mut LightpathSearch::default();
         self.fill_direct(&mut left);
+        self.grow_routings(&mut left);
         self.light_direct(&mut left, 1.0, search);
         self.light_direct(&mut left, 0.0, search);
         self.fill_direct(&mut left);
@@ -133,6 +134,14 @@ impl<'a> Groomed<'a> {
 
     fn fill_direct(&mut self, left: &mut Vec<Unrouted>) {
         self.for_each(left, |own, demand| own.route(demand, vec![demand.0]));
+    }
+
+    /// Along the ways that each demand already takes, the shortest first.
+    fn grow_routings(&mut self, left: &mut Vec<Unrouted>) {
+        self.for_each(left, |own, demand| {
+            let known = own.routings.get(&demand.0).cloned().unwrap_or_default();
+            known.into_iter().rev().any(|(hops, _)| own.route(demand, hops))
+        });
     }
 
     /// New lightpaths, while at least `least` of a demand is left.

@@ -6,6 +6,7 @@ mod checker;
 mod exact;
 mod greedy;
 mod lit;
+mod progress;
 mod relaxation;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 pub use adaptive::Adaptive;
 pub use exact::Exact;
+use progress::Progress;
 
 use crate::error::{Error, Result};
 use crate::network::{LinkId, Network, NodeId};
@@ -108,15 +110,6 @@ struct Problem<'a> {
     periods: &'a [&'a [Demand]],
 }
 
-/// The best plan so far, and what is known of the best there is.
-struct Progress {
-    solutions: Vec<Option<(Design, Metrics)>>,
-    /// One per period; infinite if the period has no design.
-    bounds: Vec<f64>,
-    /// On the sum over the periods; infinite if no plan keeps the limits.
-    total_bound: f64,
-}
-
 impl Planner {
     pub fn network(&self) -> &Network {
         &self.fabric.network
@@ -155,13 +148,16 @@ impl Planner {
             progress.offer(problem, designs)?;
             return Ok(progress.into_periods(self.objective));
         }
-        // The plan leaves out the periods that cannot be carried, and joins the others.
+        self.search(&all, deadline)
+    }
+
+    /// `auto` or `exact`. The plan leaves out the periods that cannot be carried, and joins the others.
+    fn search(&self, all: &[&[Demand]], deadline: Deadline) -> Result<Vec<Period>> {
         let share = |period: usize| deadline.share(0.5 / (all.len() - period) as f64);
         let starts: Vec<_> =
             all.iter().enumerate().map(|(period, demands)| relaxation::start(self, demands, share(period))).collect();
         let is_kept: Vec<bool> = starts.iter().map(Option::is_some).collect();
-        let kept: Vec<&[Demand]> =
-            all.iter().zip(&is_kept).filter(|(_, kept)| **kept).map(|(demands, _)| *demands).collect();
+        let kept = selected(all, &is_kept);
         let (problem, starts) = (Problem { planner: self, periods: &kept }, starts.into_iter().flatten().collect());
         let mut progress = Progress::new(problem);
         match self.method {
@@ -174,76 +170,44 @@ impl Planner {
             }
             _ => auto::plan(problem, starts, &mut progress, deadline)?,
         }
-        let (mut planned, impossible) = (progress.into_periods(self.objective).into_iter(), || Period {
-            status: Status::Infeasible,
-            lower_bound: None,
-            solution: None,
-        });
-        Ok(is_kept.into_iter().map(|kept| kept.then(|| planned.next()).flatten().unwrap_or_else(impossible)).collect())
+        let is_impossible = progress.total_bound.is_infinite() && kept.len() > 1;
+        let rest = if is_impossible { self.search_apart(&kept, deadline)? } else { None };
+        Ok(among_impossible(rest.unwrap_or_else(|| progress.into_periods(self.objective)), &is_kept))
+    }
+
+    /// For periods that have no plan together. `None` if none of them is to blame alone.
+    fn search_apart(&self, all: &[&[Demand]], deadline: Deadline) -> Result<Option<Vec<Period>>> {
+        let mut alone = Vec::new();
+        for (period, demands) in all.iter().enumerate() {
+            alone.extend(self.search(&[demands], deadline.share(1.0 / (all.len() - period) as f64))?);
+        }
+        if !Metric::ALL.into_iter().any(|metric| metric.is_change() && self.minds(metric)) {
+            // Only the changes between them are still to be counted.
+            let designs = alone.iter_mut().map(|period| period.solution.take().map(|(design, _)| design)).collect();
+            let solutions = Problem { planner: self, periods: all }.checked(designs)?;
+            return Ok(Some(
+                alone.into_iter().zip(solutions).map(|(own, solution)| Period { solution, ..own }).collect(),
+            ));
+        }
+        let is_kept: Vec<bool> = alone.iter().map(|period| period.status != Status::Infeasible).collect();
+        let others = is_kept.contains(&false).then(|| self.search(&selected(all, &is_kept), deadline)).transpose()?;
+        Ok(others.map(|others| among_impossible(others, &is_kept)))
     }
 }
 
-impl Progress {
-    fn new(problem: Problem<'_>) -> Self {
-        let bounds = relaxation::plain_bounds(problem);
-        Self { solutions: vec![None; bounds.len()], total_bound: 0.0, bounds }
-    }
+fn selected<'a>(all: &[&'a [Demand]], is_kept: &[bool]) -> Vec<&'a [Demand]> {
+    all.iter().zip(is_kept).filter(|(_, kept)| **kept).map(|(demands, _)| *demands).collect()
+}
 
-    /// The sum of a metric; infinite unless every period is solved.
-    fn total(&self, metric: Metric) -> f64 {
-        self.solutions
-            .iter()
-            .map(|own| own.as_ref().map_or(f64::INFINITY, |(_, metrics)| metrics[metric as usize].unwrap_or(0.0)))
-            .sum()
-    }
+/// Puts the `planned` periods in the places that are kept.
+fn among_impossible(planned: Vec<Period>, is_kept: &[bool]) -> Vec<Period> {
+    let mut planned = planned.into_iter();
+    let impossible = || Period { status: Status::Infeasible, lower_bound: None, solution: None };
+    is_kept.iter().map(|kept| kept.then(|| planned.next()).flatten().unwrap_or_else(impossible)).collect()
+}
 
-    fn bound(&self) -> f64 {
-        self.total_bound.max(self.bounds.iter().sum())
-    }
-
-    fn is_proved(&self, objective: Metric) -> bool {
-        let total = self.total(objective);
-        self.bound().is_infinite() || total.is_finite() && total <= self.bound() + objective.resolution(total)
-    }
-
-    /// Checks a plan, and keeps it if it solves more periods; else for a lower objective; else for fewer wavelength-links.
-    fn offer(&mut self, problem: Problem<'_>, designs: Vec<Option<Design>>) -> Result<()> {
-        let solutions =
-            checker::check(problem, designs).map_err(|fault| Error::Failed(format!("a plan is invalid: {fault}")))?;
-        let objective = problem.planner.objective;
-        let rank = |solutions: &[Option<(Design, Metrics)>]| {
-            let sum = |metric: Metric| {
-                solutions.iter().flatten().filter_map(|(_, metrics)| metrics[metric as usize]).sum::<f64>()
-            };
-            (solutions.iter().flatten().count(), sum(objective), sum(Metric::WavelengthLinks))
-        };
-        let (new, old) = (rank(&solutions), rank(&self.solutions));
-        let is_tied = (new.1 - old.1).abs() < objective.resolution(old.1) / 2.0;
-        if new.0 > old.0 || new.0 == old.0 && if is_tied { new.2 < old.2 } else { new.1 < old.1 } {
-            self.solutions = solutions;
-        }
-        Ok(())
-    }
-
-    fn into_periods(self, objective: Metric) -> Vec<Period> {
-        let (gap, is_impossible) = ((self.total(objective) - self.bound()).max(0.0), self.total_bound.is_infinite());
-        let is_proved = self.is_proved(objective) && self.total(objective).is_finite();
-        let period = |(solution, bound): (Option<(Design, Metrics)>, f64)| {
-            let Some(value) = solution.as_ref().map(|(_, metrics)| metrics[objective as usize].unwrap_or(0.0)) else {
-                let is_infeasible = is_impossible || bound.is_infinite();
-                let status = if is_infeasible { Status::Infeasible } else { Status::NotFound };
-                return Period {
-                    status,
-                    lower_bound: (!is_infeasible && !objective.is_change()).then_some(bound),
-                    solution,
-                };
-            };
-            // No period can gain more than the whole plan can.
-            let bound = bound.max(value - gap).min(value);
-            let is_optimal = is_proved || !objective.is_change() && value <= bound + objective.resolution(value);
-            let (status, bound) = if is_optimal { (Status::Optimal, value) } else { (Status::Feasible, bound) };
-            Period { status, lower_bound: Some(bound), solution }
-        };
-        self.solutions.into_iter().zip(self.bounds).map(period).collect()
+impl Problem<'_> {
+    fn checked(self, designs: Vec<Option<Design>>) -> Result<Vec<Option<(Design, Metrics)>>> {
+        checker::check(self, designs).map_err(|fault| Error::Failed(format!("a plan is invalid: {fault}")))
     }
 }

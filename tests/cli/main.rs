@@ -3,6 +3,7 @@
 mod bad_input;
 mod commands;
 mod compatibility;
+mod documents;
 mod extensions;
 mod flexgrid;
 mod folders;

@@ -215,3 +215,14 @@ fn a_failed_run_leaves_the_others() {
     assert_eq!(lab.rows("out/runs.csv")[0].text("defrag.optimizer"), "greedy");
     assert_eq!(lab.json("out/manifest.json")["failed_runs"], json!([0]));
 }
+
+#[test]
+fn a_link_out_of_service_does_not_count_as_the_fullest() {
+    let link = |source, target, capacity| json!({"source": source, "target": target, "capacity": capacity});
+    let connection = |id| json!({"id": id, "source": "a", "target": "b", "bandwidth": 4, "route": [0]});
+    let lab = with_state(&json!({"format": 1, "nodes": ["a", "b", "c"],
+        "links": [link("a", "b", 10), link("a", "c", 10), link("c", "b", 10), link("b", "a", 0)],
+        "connections": [connection("1"), connection("2")]}));
+    lab.call("defrag state.json --out plan.json --optimizer klopfenstein --alpha inf").expect(0, &[]);
+    assert_eq!(lab.json("plan.json")["min_spare"], 6.0);
+}

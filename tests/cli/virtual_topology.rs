@@ -17,7 +17,7 @@ fn line(periods: &[&str]) -> Lab {
     );
     lab.write("net.csv", "source,target,fibers,directed\na,b,2,true\nb,a,1,true\nb,c,2,false\n");
     for (period, rows) in periods.iter().enumerate() {
-        lab.write(&format!("day/{period}.csv"), format!("source,target,demand\n{rows}"));
+        lab.write(&format!("day/{period}.csv"), format!("source,target,demand\n{}", rows.replace(' ', "\n")));
     }
     lab
 }
@@ -117,4 +117,41 @@ fn a_limit_draws_a_front() {
     }
     assert!(lab.path("out/figures/front.svg").exists());
     assert_eq!(column(&lab.run("plan.limit.wavelength_links=5", "periods"), "status"), ["infeasible"; 2]);
+}
+
+/// One fibre on each of `links`, with lightpaths of 40. Rows are separated by spaces.
+fn series_on(links: &str, periods: &[&str]) -> Lab {
+    let lab = line(periods);
+    lab.write("net.csv", format!("source,target\n{}", links.replace(' ', "\n")));
+    lab
+}
+
+#[test]
+fn a_period_beyond_the_hop_limit_changes_nothing_for_the_others() {
+    let pairs =
+        "abcde".chars().flat_map(|from| "abcde".chars().filter(move |&to| to != from).map(move |to| (from, to)));
+    let everywhere = pairs.map(|(from, to)| format!("{from},{to},1")).collect::<Vec<_>>().join(" ");
+    let possible = "a,b,9 d,a,20 d,b,5 e,d,12 d,c,2 b,a,2 c,e,2";
+    for coupling in ["", "plan.limit.lightpath_changes=100"] {
+        let settings = format!("plan.optimizer=exact plan.limit.average_hops=1.2 {coupling}");
+        let alone = series_on("a,b b,c c,d d,e", &[possible]).run(&settings, "periods");
+        let periods = series_on("a,b b,c c,d d,e", &[possible, &everywhere, possible]).run(&settings, "periods");
+        assert_eq!(column(&periods, "status"), ["optimal", "infeasible", "optimal"]);
+        assert_eq!(column(&periods, "objective"), [alone[0].text("objective"), "", "9"]);
+    }
+}
+
+#[test]
+fn adaptive_looks_past_a_link_that_it_cannot_relieve_or_remove() {
+    let lab = series_on("e,d d,a a,b e,f", &["e,a,17 a,b,5 e,b,50 e,f,10", "e,a,17 a,b,5 e,b,50 e,f,42"]);
+    assert_eq!(column(&lab.run("plan.optimizer=adaptive", "periods"), "status"), ["feasible"; 2]);
+    let small = "b,a,2 a,c,2 c,a,2 a,d,2 d,a,2 a,e,2 e,a,2";
+    let lab = series_on("a,b a,c a,d a,e", &[&format!("a,b,70 {small}"), &format!("a,b,10 {small}")]);
+    assert_eq!(column(&lab.run("plan.optimizer=adaptive", "periods"), "wavelength_links"), ["9", "8"]);
+}
+
+#[test]
+fn greedy_grows_a_routing_before_it_lights_more() {
+    let lab = series_on("a,b b,c", &["a,b,50 b,c,10 a,c,10", "a,b,10 b,c,10 a,c,15"]);
+    assert_eq!(column(&lab.run("plan.optimizer=greedy", "periods"), "wavelength_links"), ["3", "2"]);
 }

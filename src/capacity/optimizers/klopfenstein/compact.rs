@@ -95,7 +95,10 @@ impl<'a> Compact<'a> {
         }
         for pool in state.fabric.pools() {
             let mut terms = std::mem::take(&mut loads[pool]);
-            if self.objective == Objective::SmallestSpare && step + 1 == self.horizon {
+            if self.objective == Objective::SmallestSpare
+                && step + 1 == self.horizon
+                && state.fabric.is_in_service(pool)
+            {
                 terms.push((self.model.columns.len() - 1, 1.0));
             }
             self.model.add_constraint(f64::NEG_INFINITY, terms, room.on(pool).to_f64() / unit);

@@ -52,8 +52,9 @@ impl Optimizer<State> for Klopfenstein {
             return Err(too_large("klopfenstein", &size, MAX_VARIABLES));
         }
 
+        let in_service: Vec<_> = state.fabric.pools().filter(|&pool| state.fabric.is_in_service(pool)).collect();
         let smallest_spare =
-            |replay: &Replay<'_>| (0..links).map(|link| replay.spare.on(link)).min().unwrap_or_default();
+            |replay: &Replay<'_>| in_service.iter().map(|&pool| replay.spare.on(pool)).min().unwrap_or_default();
         let cost = |replay: &Replay<'_>| match self.objective {
             Objective::TotalSpare => replay.bandwidth,
             Objective::SmallestSpare => Amount::ZERO - smallest_spare(replay),

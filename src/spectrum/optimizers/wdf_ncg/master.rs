@@ -17,6 +17,8 @@ pub struct Master {
     configurations: Vec<(usize, Vec<Route>)>,
     known: HashSet<(usize, Vec<Route>)>,
     pub iterations: usize,
+    /// Whether the last column generation ended for lack of columns, and not of effort.
+    pub has_converged: bool,
 }
 
 fn bandwidth(provisioning: &Provisioning) -> usize {
@@ -28,8 +30,8 @@ impl Master {
         self.configurations.len()
     }
 
-    /// A provisioning that meets every demand and cut. `last` is the one that the newest cuts forbid, and
-    /// `reachable` the best seamless one so far, which keeps the restricted master feasible.
+    /// A provisioning that meets every demand and cut, if one is found with less bandwidth than `reachable`: the best
+    /// seamless one so far, which keeps the restricted master feasible. `last` is the one that the newest cuts forbid.
     pub fn solve(
         &mut self,
         problem: &Problem<'_>,
@@ -37,16 +39,18 @@ impl Master {
         reachable: &State,
         effort: Effort,
         deadline: Deadline,
-    ) -> Provisioning {
+    ) -> Option<Provisioning> {
         let reachable = problem.by_wavelength(reachable.connections.iter().map(|c| (c.route.clone(), c.channel)));
         let last = problem.by_wavelength(last.iter().cloned());
         let repaired = repair(problem, last.clone());
         for provisioning in [&reachable, &last].into_iter().chain(&repaired) {
             self.add_all(provisioning);
         }
-        let mut best = repaired.filter(|repaired| bandwidth(repaired) < bandwidth(&reachable)).unwrap_or(reachable);
+        let to_beat = bandwidth(&reachable);
+        let mut best = repaired.filter(|repaired| bandwidth(repaired) < to_beat).unwrap_or(reachable);
 
         let (mut model, mut solver, mut values) = (rows(problem), LpSolver::default(), Vec::new());
+        self.has_converged = false;
         for _ in 0..effort.level.div_ceil(4) {
             self.extend(&mut model, problem);
             let Some(solution) = solver.solve(&model, deadline) else { break };
@@ -62,7 +66,8 @@ impl Master {
                 }
             }
             values = solution.values;
-            if self.configurations.len() == known {
+            self.has_converged = self.configurations.len() == known;
+            if self.has_converged {
                 break;
             }
         }
@@ -85,7 +90,7 @@ impl Master {
         if let Some(solution) = solver::solve_integer(&model, Some(&start), 2 * effort.level, deadline) {
             consider(self, &solution.values, &mut best);
         }
-        best
+        (bandwidth(&best) < to_beat).then_some(best)
     }
 
     fn add_all(&mut self, provisioning: &Provisioning) {

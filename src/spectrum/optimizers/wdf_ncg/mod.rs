@@ -1,10 +1,13 @@
 //! WDF_NCG of Jaumard et al. (2019): Algorithm 3. Algorithm and equation numbers are theirs.
 
 mod circuits;
+mod detour;
 mod master;
 mod pricing;
 mod problem;
 mod repair;
+
+use std::collections::BTreeSet;
 
 use super::{auto, room};
 use crate::error::Result;
@@ -14,7 +17,7 @@ use crate::routed::bound::{bounded_plan, proved_optimal_below, shortest_path_bou
 use crate::routed::relaxation::{self, Precision, Relaxation};
 use crate::solver::Deadline;
 use crate::spectrum::Lightpath;
-use crate::spectrum::dependency::Owners;
+use crate::spectrum::dependency::{Dependencies, Owners};
 use crate::spectrum::packing::{Chains, Order, Packing, Routes};
 use master::Master;
 use problem::Problem;
@@ -30,7 +33,10 @@ impl Optimizer<State> for WdfNcg {
         }
         let (deadline, precision) = (Deadline::after(self.effort.time_limit), Precision::at_effort(self.effort.level));
         let relaxation = relaxation::solve(state, &Budget::default(), &[], precision, deadline.share(0.1));
-        let mut target = self.minimum_bandwidth(state, &relaxation, deadline.share(0.3));
+        let for_optimum = deadline.share(0.3);
+        let mut target = self.minimum_bandwidth(state, &relaxation, for_optimum);
+        let mut stopped =
+            (for_optimum.used() > 0.8).then_some("the time limit shortened the search for the optimal RWA");
         let owners = Owners::of(state, budget.self_overlap);
         let first_graph = owners.dependencies(&target);
         let sizes = |deadlocks: &[Vec<usize>]| deadlocks.iter().map(Vec::len).collect();
@@ -55,7 +61,13 @@ impl Optimizer<State> for WdfNcg {
             for deadlock in &deadlocks {
                 problem.add_cut(deadlock.iter().map(|&connection| target[connection].clone()).collect());
             }
-            let provisioning = master.solve(&problem, &target, &state.after(&steps), self.effort, deadline.share(0.3));
+            let found = master.solve(&problem, &target, &state.after(&steps), self.effort, deadline.share(0.3));
+            let Some(provisioning) = found else {
+                let cause = "the last round found nothing better before its column generation was cut short";
+                stopped = stopped.or((!master.has_converged).then_some(cause));
+                deadlocks.clear();
+                break;
+            };
             target = problem.assign(&owners, provisioning);
             deadlocks = circuits::break_circuits(state, &owners, &mut target, deadline);
             let new = seamless_part(state, &owners, &target);
@@ -64,16 +76,21 @@ impl Optimizer<State> for WdfNcg {
             }
         }
         migration.cuts = problem.cuts.len();
-        steps.truncate(best_prefix(state, &steps[..steps.len().min(budget.max_reroutings)]));
+        let mut bound = relaxation.bound.max(shortest_path_bound(state, budget));
+        if budget.max_reroutings < state.movable().count() {
+            steps = richest_first(state, &steps, budget);
+            steps.truncate(best_prefix(state, &steps[..steps.len().min(budget.max_reroutings)]));
+            bound = bound.max(relaxation::solve(state, budget, &steps, precision, deadline).bound);
+        }
         migration.km_after = km(&mut state.after(&steps).connections.iter().map(|connection| &connection.route));
         let details = Details {
             columns: Some(master.column_count()),
             iterations: Some(master.iterations),
-            stopped: (!deadlocks.is_empty()).then_some("deadlocks remained after the last round"),
+            stopped: stopped.or((!deadlocks.is_empty()).then_some("deadlocks remained after the last round")),
             migration: Some(migration),
             ..Details::default()
         };
-        Ok(Plan { details, ..bounded_plan(state, steps, relaxation.bound.max(shortest_path_bound(state, budget))) })
+        Ok(Plan { details, ..bounded_plan(state, steps, bound) })
     }
 
     fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
@@ -104,6 +121,30 @@ fn seamless_part(state: &State, owners: &Owners<'_>, target: &[Lightpath]) -> Ve
     let mut steps: Vec<Step> = moves.map(step).collect();
     steps.truncate(best_prefix(state, &steps));
     steps
+}
+
+/// The same moves, each after those that it needs, and by their saving per move together with those.
+fn richest_first(state: &State, steps: &[Step], budget: &Budget) -> Vec<Step> {
+    let graph = Dependencies::of_plan(state, steps, budget.self_overlap);
+    // By connection: the positions of its step and of all that it waits for, which come earlier.
+    let mut needed = vec![BTreeSet::new(); state.connections.len()];
+    for (position, step) in steps.iter().enumerate() {
+        let earlier = graph.0[step.connection].iter().flat_map(|&awaited| needed[awaited].iter().copied());
+        needed[step.connection] = earlier.chain([position]).collect();
+    }
+    let saving =
+        |&at: &usize| state.connections[steps[at].connection].route.len() as f64 - steps[at].route.len() as f64;
+    let mut chains: Vec<(f64, &BTreeSet<usize>)> = (needed.iter().filter(|chain| !chain.is_empty()))
+        .map(|chain| (chain.iter().map(saving).sum::<f64>() / chain.len() as f64, chain))
+        .collect();
+    chains.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut taken = BTreeSet::new();
+    chains
+        .into_iter()
+        .flat_map(|(_, chain)| chain)
+        .filter(|&&at| taken.insert(at))
+        .map(|&at| steps[at].clone())
+        .collect()
 }
 
 /// After how many of `steps` the bandwidth is lowest.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::detour::cheapest_allowed;
 use super::problem::Problem;
 use crate::network::{PathSearch, Route};
 use crate::solver::{self, Column, Deadline, LpSolver, Model};
@@ -31,27 +32,33 @@ pub fn configuration(
     let mut model = Model::default();
     model.rows.resize(links, (f64::NEG_INFINITY, 1.0));
     model.rows.extend((0..problem.pairs.len()).map(|pair| (f64::NEG_INFINITY, problem.demand(pair) as f64)));
-    let (mut solver, mut search) = (LpSolver::default(), PathSearch::default());
+    let (mut solver, mut search, mut detours) = (LpSolver::default(), PathSearch::default(), PathSearch::default());
     let (mut routes, mut known, mut inner) = (Vec::new(), BTreeSet::new(), vec![0.0f64; model.rows.len()]);
 
     let (mut values, mut least_cost) = (Vec::new(), 0.0);
     for _ in 0..MAX_PATH_ROUNDS {
         let (count, mut tree_source) = (routes.len(), None);
+        let weight = |link| problem.open.is_free(link, channel).then(|| 1.0 - inner[fabric.pool(link)].min(0.0));
+        let of_cuts = |route: &[_]| problem.cuts_with(route, channel).iter().map(|&cut| duals.cuts[cut]).sum::<f64>();
         for (pair, &((source, target), _)) in problem.pairs.iter().enumerate() {
             if tree_source.replace(source) != Some(source) {
-                let weight =
-                    |link| problem.open.is_free(link, channel).then(|| 1.0 - inner[fabric.pool(link)].min(0.0));
                 search.grow_tree(network, source, None, weight);
             }
-            let priced = search.cost_to(target) - duals.pairs[pair] - inner[links + pair];
-            let Some(route) = search.route_to(network, target).filter(|_| priced < -TOLERANCE) else { continue };
-            let of_cuts: f64 = problem.cuts_with(route, channel).iter().map(|&cut| duals.cuts[cut]).sum();
-            if priced - of_cuts < -TOLERANCE && known.insert(route.to_vec()) {
-                let entries =
-                    route.iter().map(|&link| fabric.pool(link)).chain([links + pair]).map(|row| (row, 1.0)).collect();
-                let cost = route.len() as f64 - duals.pairs[pair] - of_cuts;
-                model.add_column(Column { upper: f64::INFINITY, ..Column::binary(cost, entries) });
-                routes.push(route.to_vec());
+            let worth = duals.pairs[pair] + inner[links + pair] - TOLERANCE;
+            let priced = search.cost_to(target);
+            let Some(shortest) = search.route_to(network, target).filter(|_| priced < worth) else { continue };
+            // A cut may make the shortest path dearer than the next.
+            let next = (of_cuts(shortest) < -TOLERANCE).then(|| {
+                cheapest_allowed(network, &mut detours, (source, target), weight, |route| of_cuts(route) >= -TOLERANCE)
+            });
+            for (priced, route) in [Some((priced, shortest.to_vec())), next.flatten()].into_iter().flatten() {
+                if priced - of_cuts(&route) < worth && known.insert(route.clone()) {
+                    let rows = route.iter().map(|&link| fabric.pool(link)).chain([links + pair]);
+                    let cost = route.len() as f64 - duals.pairs[pair] - of_cuts(&route);
+                    let entries = rows.map(|row| (row, 1.0)).collect();
+                    model.add_column(Column { upper: f64::INFINITY, ..Column::binary(cost, entries) });
+                    routes.push(route);
+                }
             }
         }
         if routes.len() == count {

@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use petgraph::algo::maximum_matching;
+use petgraph::graph::UnGraph;
+
 use crate::network::{LinkId, NodeId, Route};
 use crate::routed::State;
 use crate::spectrum::Lightpath;
@@ -88,11 +91,19 @@ impl<'a> Problem<'a> {
                     None => moving.push(connection),
                 }
             }
-            for connection in moving {
-                let apart = lightpaths
-                    .iter()
-                    .position(|lightpath| !owners.awaited(connection, lightpath).contains(&connection));
-                target[connection] = lightpaths.swap_remove(apart.unwrap_or(0));
+            let mut apart = UnGraph::<(), ()>::default();
+            let nodes: Vec<_> = (0..moving.len() + lightpaths.len()).map(|_| apart.add_node(())).collect();
+            for (&connection, &node) in moving.iter().zip(&nodes) {
+                let others = lightpaths.iter().zip(&nodes[moving.len()..]);
+                let suitable = others.filter(|(new, _)| !owners.awaited(connection, new).contains(&connection));
+                apart.extend_with_edges(suitable.map(|(_, &other)| (node, other)));
+            }
+            let matching = maximum_matching(&apart);
+            let mut left_over = nodes[moving.len()..].iter().copied().filter(|&node| !matching.contains_node(node));
+            for (&connection, &node) in moving.iter().zip(&nodes) {
+                if let Some(mate) = matching.mate(node).or_else(|| left_over.next()) {
+                    target[connection] = lightpaths[mate.index() - moving.len()].clone();
+                }
             }
         }
         target

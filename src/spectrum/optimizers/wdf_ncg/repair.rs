@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
+use super::detour::cheapest_allowed;
 use super::problem::{Problem, Provisioning};
 use crate::network::{LinkId, PathSearch, Route};
 use crate::spectrum::occupancy::Occupancy;
@@ -72,9 +73,9 @@ pub fn repair(problem: &Problem<'_>, provisioning: Provisioning) -> Option<Provi
     let mut ejections: HashMap<usize, usize> = HashMap::new();
     while let Some(pair) = unfulfilled.pop() {
         let mut shortest = |draft: &Draft<'_>, among: &Occupancy<'_>, channel: usize| {
-            let route =
-                search.fewest_hops(network, problem.pairs[pair].0, usize::MAX, |link| among.is_free(link, channel))?;
-            draft.allows(route, channel).then(|| (route.to_vec(), channel))
+            let (ends, cost) = (problem.pairs[pair].0, |link| among.is_free(link, channel).then_some(1.0));
+            let (_, route) = cheapest_allowed(network, &mut search, ends, cost, |route| draft.allows(route, channel))?;
+            Some((route, channel))
         };
         let vacant = (0..channels)
             .filter_map(|channel| shortest(&draft, &draft.occupancy, channel))

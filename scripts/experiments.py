@@ -1,0 +1,295 @@
+"""The experiments that reproduce.py runs."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import result_tables as tables
+
+
+@dataclass
+class Study:
+    name: str
+    example: str
+    settings: str
+    """Overrides of the built-in example, separated by spaces."""
+    quick: str = ""
+    """Further ones for the quick mode."""
+    figures: str = ""
+
+
+@dataclass
+class Experiment:
+    name: str
+    title: str
+    table: Callable[[tables.Studies], Iterator[tables.Row]]
+    studies: list[Study]
+    needs_highs: bool = False
+
+
+ONE_EVENT = "run={warmup=4,duration=1} defrag.period=5 defrag.effort=25"
+TRIGGERS = "defrag.trigger=[periodic,gos,on-block] defrag.max_reroutings=[10,60] defrag.optimizer=[none,auto]"
+WAVELENGTH_NETWORKS = {"sparse55": "ntt", "usnet": "usa", "germany50": "germany", "conus60": "conus"}
+SMALL_LAYOUTS = {"net1": "network.topology=net1 demands.a=[3,4]", "net2": "demands.a=[5,6]"}
+LARGE_LAYOUTS = {
+    "core9": "network.topology=core9 demands.paths=all plan.paths=all",
+    "nsfnet": "network={topology='nsfnet',capacity=2500} demands.paths=5 plan.paths=5",
+}
+LARGE_TABU = "plan.tabu={iterations=10,idle_iterations=5,neighbors=50} plan.max_delay_us=50"
+NET2_SERIES = "network.topology=net2 demands.a=5 plan.max_delay_us=30 plan.paths=all plan.effort=25 replications=10"
+
+CAPACITY = [
+    Experiment(
+        "capacity-load",
+        "Duong et al., Table I and Figure 2",
+        tables.capacity_load,
+        [
+            Study(
+                "mesh32",
+                "capacity-load-curve",
+                "replications=10",
+                "replications=3",
+                "blocking bandwidth-over-time saving-per-event",
+            )
+        ],
+    ),
+    Experiment(
+        "capacity-methods",
+        "Duong et al., Tables II to IV",
+        tables.capacity_methods,
+        [
+            Study(
+                "mesh32",
+                "capacity-load-curve",
+                f"{ONE_EVENT} traffic.load_factor=[0.5,1.0] defrag.optimizer=[greedy,defrag-rc,auto] replications=3",
+                "traffic.load_factor=[0.5] defrag.max_reroutings=20 replications=2",
+                "gap",
+            ),
+            Study(
+                "net2",
+                "capacity-load-curve",
+                f"{ONE_EVENT} network={{topology='net2',capacity=30}} traffic.matrix=uniform traffic.erlangs=18"
+                " traffic.load_factor=[1.0] defrag.max_reroutings=6 replications=30"
+                " defrag.optimizer=[greedy,defrag-rc,klopfenstein,auto]",
+                "replications=10",
+            ),
+        ],
+        needs_highs=True,
+    ),
+    Experiment(
+        "capacity-budget",
+        "Duong et al., section V.D: the saving against the budget",
+        tables.saving_by_budget,
+        [
+            Study(
+                f"load-{load}",
+                "capacity-load-curve",
+                f"traffic.load_factor={load} defrag.max_reroutings=[15,60,150,unlimited] replications=6"
+                " defrag.optimizer=[greedy,auto]",
+                "replications=2",
+                "saving-by-budget",
+            )
+            for load in (0.5, 1.0)
+        ],
+    ),
+]
+
+WAVELENGTH = [
+    Experiment(
+        "wavelength-decay",
+        "Jaumard et al., Figure 4",
+        tables.grade_of_service,
+        [
+            Study(name, "wavelength-gos-decay", settings, figures="gos shortest-path-share")
+            for name, settings in [("sparse55", "network.topology=sparse55 network.wavelengths=42"), ("usnet", "")]
+        ],
+    ),
+    Experiment(
+        "wavelength-savings",
+        "Jaumard et al., Table 6 and Figure 7, by auto",
+        tables.seamless_savings,
+        [
+            Study(
+                name,
+                f"wavelength-{example}",
+                "defrag.optimizer=auto defrag.effort=10",
+                "replications=1 defrag.effort=2",
+                "saving-per-event shortest-path-share",
+            )
+            for name, example in WAVELENGTH_NETWORKS.items()
+        ],
+    ),
+    Experiment(
+        "wavelength-deadlocks",
+        "Jaumard et al., Tables 3 to 5 and 7, by wdf-ncg",
+        tables.deadlocks,
+        [
+            Study(
+                name,
+                f"wavelength-{example}",
+                "defrag.optimizer=wdf-ncg defrag.effort=10 defrag.time_limit=45 replications=1"
+                + " defrag.gos_drop=[0.1,0.15,0.2]" * (name == "germany50"),
+                f"defrag.gos_drop=[{0.25 if name == 'conus60' else 0.15}] defrag.time_limit=10",
+            )
+            for name, example in WAVELENGTH_NETWORKS.items()
+        ],
+        needs_highs=True,
+    ),
+    Experiment(
+        "wavelength-budget",
+        "Jaumard et al., Figure 8",
+        tables.saving_by_budget,
+        [Study("sparse55", "wavelength-budget", "replications=10", "replications=3", "saving-by-budget")],
+    ),
+]
+
+LAYOUT = [
+    Experiment(
+        "layout-objectives",
+        "Beker, Tables 4.2 and 4.3",
+        tables.layouts,
+        [
+            Study(
+                name,
+                "layout-methods",
+                f"{settings} plan.optimizer=[exact] plan.objective=[delay,hops,hops-and-delay] replications=100",
+                "replications=25",
+            )
+            for name, settings in SMALL_LAYOUTS.items()
+        ],
+    ),
+    Experiment(
+        "layout-heuristics",
+        "Beker, Tables 5.1 to 5.5",
+        tables.layouts,
+        [
+            Study(
+                name,
+                "layout-methods",
+                f"{settings} plan.optimizer=[tabu,mfd,auto] plan.objective=[hops,hops-and-delay] replications=100",
+                "replications=25",
+            )
+            for name, settings in SMALL_LAYOUTS.items()
+        ],
+    ),
+    Experiment(
+        "layout-large",
+        "Beker, Tables 6.1 to 6.3",
+        tables.layouts,
+        [
+            Study(
+                name,
+                "layout-methods",
+                f"{LARGE_LAYOUTS[name]} {LARGE_TABU} demands.a={a} plan.optimizer=[tabu,mfd,auto] plan.objective=[hops]",
+                "replications=10",
+            )
+            for name, a in [("core9", "[115,120,180]"), ("nsfnet", "[37,40]")]
+        ],
+    ),
+    Experiment(
+        "layout-delay",
+        "Beker, Figures 6.6 to 6.13",
+        tables.delay_limits,
+        [
+            Study(
+                name,
+                "layout-delay-limit",
+                f"{LARGE_LAYOUTS[name]} demands.a={a} plan.max_delay_us=[10,50,110,170] plan.optimizer=[mfd,auto]",
+                "replications=10",
+                "feasibility objective",
+            )
+            for name, a in [("core9", 150), ("nsfnet", 37)]
+        ],
+    ),
+    Experiment(
+        "layout-series",
+        "Beker, Figures 7.5 to 7.12 and 8.1 to 8.12",
+        tables.reconfigurations,
+        [
+            Study(name, "layout-reconfiguration", settings, "replications=2", "hops-added hops-by-period")
+            for name, settings in [
+                ("net2-pv0.4", f"{NET2_SERIES} plan.optimizer=[exact,mfd,mfd-r]"),
+                ("net2-pv0.2", f"{NET2_SERIES} demands.p_v=0.2 plan.optimizer=[exact]"),
+                ("core9", f"{LARGE_LAYOUTS['core9']} demands.a=180 replications=6 plan.optimizer=[mfd,mfd-r,auto]"),
+                ("nsfnet", "replications=6 plan.optimizer=[mfd,mfd-r,auto]"),
+            ]
+        ],
+    ),
+]
+
+TOPOLOGY = [
+    Experiment(
+        "topology-methods",
+        "Huiban and Mateus, Figures 6 to 10",
+        tables.virtual_topologies,
+        [
+            Study(
+                name,
+                "topology-methods",
+                f"network.topology={name} network.wavelengths={count} plan.optimizer=[greedy,adaptive,exact,auto]"
+                " plan.time_limit=15",
+                "plan.time_limit=3",
+                "objective",
+            )
+            for name, count in [("core9", 32), ("cost239", 16)]
+        ],
+        needs_highs=True,
+    ),
+    Experiment(
+        "topology-front",
+        "Their future work: resources against changes",
+        tables.front,
+        [Study("cost239", "topology-front", "", figures="front")],
+    ),
+]
+
+OPEN_QUESTIONS = [
+    Experiment(
+        "value-of-rerouting",
+        "Requests saved per rerouting, by trigger and budget",
+        tables.value_of_rerouting,
+        [
+            Study(
+                "capacity",
+                "capacity-triggers",
+                f"{TRIGGERS} traffic.load_factor=0.45 defrag.effort=1 run.duration=30 replications=10",
+                "run.duration=5 replications=3",
+            ),
+            Study(
+                "wavelength",
+                "wavelength-load-curve",
+                f"{TRIGGERS} traffic.load_factor=1 defrag.gos_drop=0.02 defrag.window=250 run.duration=50"
+                " replications=10",
+                "run.duration=10 replications=3",
+            ),
+            Study(
+                "flexgrid",
+                "flexgrid-load-curve",
+                f"{TRIGGERS} traffic.load_factor=1.6 defrag.gos_drop=0.02 defrag.window=20 replications=10",
+                "replications=3",
+            ),
+        ],
+    ),
+    Experiment(
+        "load-at-target",
+        "More traffic at 1% blocking",
+        tables.load_gains,
+        [
+            Study(
+                "capacity",
+                "capacity-target-load",
+                "defrag.trigger=[periodic,on-block] precision.max_replications=10 replications=10",
+                "run.duration=20 precision.max_replications=3 replications=3",
+            ),
+            Study(
+                "wavelength",
+                "wavelength-load-curve",
+                "target.blocking=0.01 traffic.load_factor=0.9 defrag.trigger=[periodic,on-block] run.duration=60"
+                " defrag.optimizer=[none,greedy] replications=10",
+                "run.duration=20 replications=3",
+            ),
+            Study("flexgrid", "flexgrid-target-load", "", "run.requests=5000 replications=3", "target-load"),
+        ],
+    ),
+]
+
+EXPERIMENTS = CAPACITY + WAVELENGTH + LAYOUT + TOPOLOGY + OPEN_QUESTIONS

@@ -1,0 +1,107 @@
+#!/usr/bin/env python3
+"""Regenerates results/, and the tables of docs/papers.md, by running the experiments of the four papers.
+
+Stop it at any time: the same command does only the missing runs. Parts that need HiGHS are skipped unless
+scripts/with-highs has built that variant.
+"""
+
+import argparse
+import csv
+import re
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from experiments import EXPERIMENTS, Experiment, Study
+from result_tables import Results, Row
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGE = ROOT / "docs/papers.md"
+
+
+def run_study(study: Study, binary: Path, folder: Path, flags: list[str], quick: bool) -> None:
+    settings = study.settings.split() + (study.quick.split() if quick else [])
+    scenario = [study.example, *(part for setting in settings for part in ("--set", setting))]
+    # `--force` only matters after a study was edited: its other runs then go.
+    command = [str(binary), "run", *scenario, "--out", str(folder), "--force", "--quiet", *flags]
+    subprocess.run(command, check=True)
+    resolved = subprocess.run([str(binary), "check", *scenario], check=True, capture_output=True).stdout
+    (folder / "scenario.toml").write_bytes(resolved)
+
+
+def publish(experiment: Experiment, work: Path, out: Path) -> list[Row]:
+    """Copies what is worth keeping, and writes the experiment's table."""
+    out.mkdir(parents=True, exist_ok=True)
+    for study in experiment.studies:
+        for name in ["scenario.toml", "summary.csv", *(f"figures/{figure}.svg" for figure in study.figures.split())]:
+            shutil.copyfile(work / study.name / name, out / f"{study.name}-{Path(name).name}")
+    rows = list(experiment.table({study.name: Results(work / study.name) for study in experiment.studies}))
+    with (out / "table.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+    return rows
+
+
+def show_in_page(name: str, rows: list[Row]) -> None:
+    """Replaces the table that follows the page's link to the experiment."""
+    lines = [list(rows[0]), ["---"] * len(rows[0]), *(list(row.values()) for row in rows)]
+    table = "".join("| " + " | ".join(cells) + " |\n" for cells in lines)
+    pattern = rf"(\]\(\.\./results/{name}\)[^\n]*\n\n)(\|[^\n]*\n)+"
+    page, count = re.subn(pattern, lambda found: found[1] + table, PAGE.read_text(encoding="utf-8"))
+    if count != 1:
+        sys.exit(f"{PAGE} needs one table under a link to ../results/{name}")
+    PAGE.write_text(page, encoding="utf-8")
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="EXPERIMENT", help="by default, all")
+    parser.add_argument("--quick", action="store_true", help="fewer runs, to out/results-quick")
+    parser.add_argument("--list", action="store_true", help="name the experiments, and say which need HiGHS")
+    parser.add_argument("--fresh", action="store_true", help="repeat saved runs, as after a change to the source")
+    parser.add_argument("--out", type=Path, help="another folder for the results; the page is then left alone")
+    parser.add_argument("--work", type=Path, default=ROOT / "out/reproduce", help="the folder for the saved runs")
+    parser.add_argument("--binary", type=Path, help="by default, cargo builds it")
+    parser.add_argument("--highs-binary", type=Path, default=ROOT / "target/highs/release/defragsim")
+    arguments = parser.parse_args()
+    for name in set(arguments.names) - {experiment.name for experiment in EXPERIMENTS}:
+        parser.error(f"there is no experiment {name}; see --list")
+    return arguments
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    chosen = [own for own in EXPERIMENTS if own.name in arguments.names or not arguments.names]
+    if arguments.list:
+        for experiment in chosen:
+            print(f"{experiment.name:24}{'HiGHS' if experiment.needs_highs else '':7}{experiment.title}")
+        return
+    if not arguments.binary:
+        subprocess.run(["cargo", "build", "--release", "--locked", "--target-dir", "target"], cwd=ROOT, check=True)
+    out = arguments.out or ROOT / ("out/results-quick" if arguments.quick else "results")
+    for experiment in chosen:
+        binary = arguments.binary or ROOT / "target/release/defragsim"
+        if experiment.needs_highs:
+            binary = arguments.highs_binary
+            if not binary.exists():
+                print(f"{experiment.name}: skipped, as it needs HiGHS; run scripts/with-highs first", flush=True)
+                continue
+        started, work = time.monotonic(), arguments.work / ("quick" if arguments.quick else "full") / experiment.name
+        for study in experiment.studies:
+            run_study(study, binary, work / study.name, ["--fresh"] * arguments.fresh, arguments.quick)
+        rows = publish(experiment, work, out / experiment.name)
+        if not arguments.quick and not arguments.out:
+            show_in_page(experiment.name, rows)
+        print(f"{experiment.name}: {time.monotonic() - started:.0f} s, in {out / experiment.name}", flush=True)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except (subprocess.CalledProcessError, OSError) as error:
+        sys.exit(f"error: {error}")

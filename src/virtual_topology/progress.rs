@@ -1,0 +1,79 @@
+//! Keeps the best of the plans that are offered, and says what the bounds prove.
+
+use super::{Design, Metric, Metrics, Period, Problem, relaxation};
+use crate::error::Result;
+use crate::plan::Status;
+
+/// The best plan so far, and what is known of the best there is.
+pub(super) struct Progress {
+    pub solutions: Vec<Option<(Design, Metrics)>>,
+    /// One per period; infinite if the period has no design.
+    pub bounds: Vec<f64>,
+    /// On the sum over the periods; infinite if no plan keeps the limits.
+    pub total_bound: f64,
+}
+
+impl Progress {
+    pub fn new(problem: Problem<'_>) -> Self {
+        let bounds = relaxation::plain_bounds(problem);
+        Self { solutions: vec![None; bounds.len()], total_bound: 0.0, bounds }
+    }
+
+    /// The sum of a metric; infinite unless every period is solved.
+    pub fn total(&self, metric: Metric) -> f64 {
+        self.solutions
+            .iter()
+            .map(|own| own.as_ref().map_or(f64::INFINITY, |(_, metrics)| metrics[metric as usize].unwrap_or(0.0)))
+            .sum()
+    }
+
+    pub fn bound(&self) -> f64 {
+        self.total_bound.max(self.bounds.iter().sum())
+    }
+
+    pub fn is_proved(&self, objective: Metric) -> bool {
+        let total = self.total(objective);
+        self.bound().is_infinite() || total.is_finite() && total <= self.bound() + objective.resolution(total)
+    }
+
+    /// Checks a plan, and keeps it if it solves more periods; else for a lower objective; else for fewer wavelength-links.
+    pub fn offer(&mut self, problem: Problem<'_>, designs: Vec<Option<Design>>) -> Result<()> {
+        let solutions = problem.checked(designs)?;
+        let objective = problem.planner.objective;
+        let rank = |solutions: &[Option<(Design, Metrics)>]| {
+            let sum = |metric: Metric| {
+                solutions.iter().flatten().filter_map(|(_, metrics)| metrics[metric as usize]).sum::<f64>()
+            };
+            (solutions.iter().flatten().count(), sum(objective), sum(Metric::WavelengthLinks))
+        };
+        let (new, old) = (rank(&solutions), rank(&self.solutions));
+        let is_tied = (new.1 - old.1).abs() < objective.resolution(old.1) / 2.0;
+        if new.0 > old.0 || new.0 == old.0 && if is_tied { new.2 < old.2 } else { new.1 < old.1 } {
+            self.solutions = solutions;
+        }
+        Ok(())
+    }
+
+    pub fn into_periods(self, objective: Metric) -> Vec<Period> {
+        let (total, is_impossible) = (self.total(objective), self.total_bound.is_infinite());
+        let gap = if total.is_finite() { (total - self.bound()).max(0.0) } else { total };
+        let is_proved = self.is_proved(objective) && total.is_finite();
+        let period = |(solution, bound): (Option<(Design, Metrics)>, f64)| {
+            let Some(value) = solution.as_ref().map(|(_, metrics)| metrics[objective as usize].unwrap_or(0.0)) else {
+                let is_infeasible = is_impossible || bound.is_infinite();
+                let status = if is_infeasible { Status::Infeasible } else { Status::NotFound };
+                return Period {
+                    status,
+                    lower_bound: (!is_infeasible && !objective.is_change()).then_some(bound),
+                    solution,
+                };
+            };
+            // No period can gain more than the whole plan can.
+            let bound = bound.max(value - gap).min(value);
+            let is_optimal = is_proved || !objective.is_change() && value <= bound + objective.resolution(value);
+            let (status, bound) = if is_optimal { (Status::Optimal, value) } else { (Status::Feasible, bound) };
+            Period { status, lower_bound: Some(bound), solution }
+        };
+        self.solutions.into_iter().zip(self.bounds).map(period).collect()
+    }
+}
