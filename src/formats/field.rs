@@ -46,8 +46,12 @@ pub const TARGET: Field = field("target", Dimension::None, &[
     "target", "dst", "to", "destination", "dest", "tgt", "sink", "targetnode", "dstnode", "tonode",
     "destinationnode", "targetid", "dstid", "toid", "egress", "node2", "nodeb", "nodez", "endnode",
 ]);
-pub const LENGTH: Field =
-    field("length_km", Dimension::Length, &["length", "distance", "dist", "km", "len", "linklength", "fiberlength"]);
+/// Older files of Flex Net Sim spell it `lenght`.
+pub const LENGTH: Field = field(
+    "length_km",
+    Dimension::Length,
+    &["length", "distance", "dist", "km", "len", "linklength", "fiberlength", "lenght"],
+);
 pub const WEIGHT: Field = field("weight", Dimension::None, &["weight"]);
 pub const CAPACITY: Field = field("capacity", Dimension::Rate, &["capacity", "cap", "linkcapacity", "bandwidth", "bw"]);
 pub const FIBERS: Field = field("fibers", Dimension::None, &["fibers", "fibres", "numfibers"]);
@@ -70,6 +74,10 @@ pub const ARRIVAL: Field = field("arrival", Dimension::Time, &["arrival", "arriv
 pub const HOLDING: Field = field("holding", Dimension::Time, &["holding", "holdingtime", "duration", "holdtime"]);
 pub const BANDWIDTH: Field =
     field("bandwidth", Dimension::Rate, &["bandwidth", "bw", "size", "slots", "bitrate", "rate", "demand"]);
+/// On a flexible grid, a column in the other unit is not the size.
+pub const SLOTS: Field = field("bandwidth", Dimension::None, &["bandwidth", "bw", "size", "slots", "demand"]);
+pub const BIT_RATE: Field =
+    field("bandwidth", Dimension::Rate, &["bandwidth", "bw", "size", "bitrate", "rate", "demand"]);
 pub const RUN: Field = field("run", Dimension::None, &["run"]);
 pub const LABEL: Field = field("label", Dimension::None, &["label", "name"]);
 pub const LATITUDE: Field = field("latitude", Dimension::None, &["latitude", "lat"]);

@@ -65,6 +65,8 @@ pub fn read<T: DeserializeOwned>(source: &Source, kind: &str, notes: &mut Notes)
 pub(super) fn malformed(error: &serde_json::Error, file: &Place, kind: &str, remedy: String) -> Error {
     let message = error.to_string();
     let cause = message.rsplit_once(" at line ").map_or(&message[..], |(cause, _)| cause);
+    let cause =
+        cause.replace("expected usize", "expected a whole number from 0").replace("expected f64", "expected a number");
     file.at_line(error.line() as u64).error(format!("this is not {kind}: {cause} (column {})", error.column()), remedy)
 }
 

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use super::demands::{DemandList, by_pair};
 use super::document::{self, Content, Document, Options};
-use super::trace::TraceReader;
+use super::trace::{SizeUnit, TraceReader};
 use super::{Notes, Source, encoding, plain, routes, series};
 use crate::error::{Place, Result};
 use crate::network::Network;
@@ -110,6 +110,25 @@ fn sndlib_directions_follow_from_the_listing() {
     assert_eq!(links(&directed), ["A>B - 5", "B>A - -"]);
     assert_eq!(own_demands(&directed), ["A>B 7"]);
     assert_eq!(links(&read("sndlib-directed-pixels.xml", &Options { directed: Some(false), layer: None })).len(), 4);
+}
+
+#[test]
+fn what_an_element_says_of_itself_counts() {
+    let links_of = |text| links(&parse(text, Content::Unknown).unwrap());
+    let mixed = "graph [ directed 1 node [ id 0 ] node [ id 1 ] node [ id 2 ]
+        edge [ source 0 target 1 directed 0 ] edge [ source 1 target 2 ] ]";
+    assert_eq!(links_of(mixed), ["0>1 - -", "1>0 - -", "1>2 - -"]);
+    let drawn = r#"<graphml><key id="a" for="edge" attr.name="length"><default>1</default></key>
+        <key id="b" for="edge" attr.name="distance"/><graph edgedefault="directed"><node id="m"/>
+        <node id="n"><data key="c"><ShapeNode><NodeLabel/><NodeLabel>Paris</NodeLabel></ShapeNode></data></node>
+        <edge source="m" target="n"><data key="b">500</data></edge><edge source="n" target="m"/></graph></graphml>"#;
+    assert_eq!(links_of(drawn), ["m>Paris 500 -", "Paris>m 1 -"]);
+    let misspelt =
+        r#"{"directed": true, "nodes": [{"id": 0}, {"id": 1}], "links": [{"src": 0, "dst": 1, "lenght": 7}]}"#;
+    assert_eq!(links_of(misspelt), ["0>1 7 -"]);
+    // A degree of latitude.
+    let placed = "graph [ node [ id 0 pos 2.5 pos 48.5 ] node [ id 1 pos 2.5 pos 49.5 ] edge [ source 0 target 1 ] ]";
+    assert!(links_of(placed)[0].starts_with("0>1 111."));
 }
 
 #[test]
@@ -239,7 +258,7 @@ proptest! {
         let network = network_of(&topology);
 
         let mut outcomes = vec![routes::read(&source, network, 3, notes).map(drop)];
-        outcomes.push(TraceReader::open(&source, network, None, notes).and_then(|mut reader| {
+        outcomes.push(TraceReader::open(&source, network, None, SizeUnit::Any, notes).and_then(|mut reader| {
             std::iter::from_fn(|| reader.next_request().transpose()).try_for_each(|request| request.map(drop))
         }));
         for content in [Content::Topology, Content::Demands(Some(3)), Content::Unknown] {

@@ -1,6 +1,6 @@
 //! Recorded requests, streamed from a CSV file.
 
-use super::field::{ARRIVAL, BANDWIDTH, HOLDING, RUN, SOURCE, TARGET};
+use super::field::{ARRIVAL, BANDWIDTH, BIT_RATE, HOLDING, RUN, SLOTS, SOURCE, TARGET};
 use super::table::{Column, Table};
 use super::{Notes, Source};
 use crate::error::{Place, Result};
@@ -15,6 +15,16 @@ pub struct Request {
     pub bandwidth: Amount,
 }
 
+/// What the sizes of requests count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SizeUnit {
+    Any,
+    /// Always 1.
+    Lightpaths,
+    Slots,
+    BitRate,
+}
+
 pub struct TraceReader<'a> {
     table: Table<'static>,
     network: &'a Network,
@@ -27,8 +37,19 @@ pub struct TraceReader<'a> {
 }
 
 impl<'a> TraceReader<'a> {
-    pub fn open(source: &Source, network: &'a Network, wanted_run: Option<u64>, notes: &mut Notes) -> Result<Self> {
-        let fields = [&ARRIVAL, &HOLDING, &SOURCE, &TARGET, &BANDWIDTH];
+    pub fn open(
+        source: &Source,
+        network: &'a Network,
+        wanted_run: Option<u64>,
+        unit: SizeUnit,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let size = match unit {
+            SizeUnit::Any | SizeUnit::Lightpaths => &BANDWIDTH,
+            SizeUnit::Slots => &SLOTS,
+            SizeUnit::BitRate => &BIT_RATE,
+        };
+        let fields = [&ARRIVAL, &HOLDING, &SOURCE, &TARGET, size];
         let table = Table::stream(source, &fields, notes)?;
         let (columns, run_column) = (table.required(fields)?, table.optional(&RUN)?);
         if wanted_run.is_some() && run_column.is_none() {

@@ -13,6 +13,9 @@ const WORK_PER_LEVEL: u64 = if solver::HAS_HIGHS { 400_000 } else { 30_000 };
 const MAX_PATHS: usize = if solver::HAS_HIGHS { 100_000 } else { 5_000 };
 
 pub fn solve(problem: &Problem<'_>, start: Solution, level: u64, deadline: Deadline) -> Solution {
+    if problem.commodities.is_empty() {
+        return Solution { flows: Some(Flows::new()), bound: 0.0 };
+    }
     let Solution { mut flows, mut bound } = start;
     let mut best = flows.as_ref().and_then(|flows| problem.value(flows)).unwrap_or(f64::INFINITY);
     let mut master = Master { problem, tangents: Tangents::new(problem), tried: Vec::new() };
@@ -49,7 +52,7 @@ pub fn solve(problem: &Problem<'_>, start: Solution, level: u64, deadline: Deadl
             promised[path] = solution.values[own.share] * problem.commodity_of(path).demand.volume;
         }
         for (link, load) in problem.loads(&promised).into_iter().enumerate() {
-            master.tangents.add(link, (problem.capacities[link] - load) / problem.least_slack);
+            master.tangents.add(link, (problem.capacities[link] - load) / problem.slack_unit);
         }
         match master.try_paths(chosen) {
             Balance::Found { flows: found, bound: least } => {
@@ -128,11 +131,14 @@ impl Master<'_> {
             let mut commodities: Vec<usize> = users.map(|&path| problem.paths[path].commodity).collect();
             commodities.dedup();
             let most_load: f64 = commodities.iter().map(|&own| problem.commodities[own].demand.volume).sum();
-            let least_slack = ((problem.capacities[link] - most_load) / problem.least_slack).max(1.0) * (1.0 - 1e-9);
+            let least_slack =
+                (problem.capacities[link] - most_load).max(problem.least_slack) / problem.slack_unit * (1.0 - 1e-9);
+            // Below 1, the delay follows the tangent at 1.
+            let most_delay = if least_slack < 1.0 { 2.0 - least_slack } else { 1.0 / least_slack };
             let own = self.tangents.add_link(&mut model, problem, link, 0.0, terms);
             model.add_constraint(least_slack, [(own.slack, 1.0)], f64::INFINITY);
-            model.columns[own.delay].upper = 1.0 / least_slack;
-            delays[link] = (own.delay, 1.0 / least_slack);
+            model.columns[own.delay].upper = most_delay;
+            delays[link] = (own.delay, most_delay);
         }
         for (&path, own) in paths.iter().zip(&columns) {
             self.add_delay(&mut model, path, own, &delays, scale);
@@ -153,7 +159,7 @@ impl Master<'_> {
     /// The limit and the cost of a path's delay, both of which vanish if it is unused.
     fn add_delay(&self, model: &mut Model, path: usize, own: &PathColumns, delays: &[(usize, f64)], scale: f64) {
         let (problem, route) = (self.problem, self.problem.paths[path].route);
-        let (commodity, unit) = (problem.commodity_of(path), problem.packet_bits / problem.least_slack);
+        let (commodity, unit) = (problem.commodity_of(path), problem.packet_bits / problem.slack_unit);
         let (limit, most) = (commodity.max_delay / unit, route.iter().map(|&link| delays[link].1).sum::<f64>());
         let sum = || route.iter().map(|&link| (delays[link].0, 1.0));
         if most > limit {
@@ -167,7 +173,7 @@ impl Master<'_> {
         // That row is idle where `used` is fractional. The delay under the path's own flow is not.
         for flow in [0.0, 0.5, 1.0].map(|share| share * problem.paths[path].most_flow) {
             let slope: f64 =
-                route.iter().map(|&link| problem.least_slack / (problem.capacities[link] - flow).powi(2)).sum();
+                route.iter().map(|&link| problem.slack_unit / (problem.capacities[link] - flow).powi(2)).sum();
             let at_zero = problem.delay(path, |_| flow) / unit - slope * flow;
             let terms = [(own.used, at_zero), (own.share, slope * commodity.demand.volume), (paid, -1.0)];
             model.add_constraint(f64::NEG_INFINITY, terms, 0.0);

@@ -6,7 +6,8 @@ use crate::solver::{self, Column, Deadline, Model, Search};
 
 const MAX_ROUNDS: usize = 60;
 
-/// Tangents to each link's delay. In units of the least slack and the longest delay, that delay is 1 / slack.
+/// Tangents to each link's delay. With slack in [`Problem::slack_unit`], and delay in the one at that slack, it is
+/// 1 / slack.
 #[derive(Clone)]
 pub struct Tangents(Vec<Vec<f64>>);
 
@@ -20,7 +21,7 @@ pub struct LinkColumns {
 impl Tangents {
     pub fn new(problem: &Problem<'_>) -> Self {
         let spread = |capacity: &f64| {
-            let most = capacity / problem.least_slack;
+            let most = (capacity / problem.slack_unit).max(1.0);
             std::iter::successors(Some(1.0), |slack| Some(slack * 1.6))
                 .take_while(|&slack| slack < most)
                 .take(24)
@@ -55,7 +56,7 @@ impl Tangents {
         terms: &[(usize, f64)],
     ) -> LinkColumns {
         let [slack, delay] = [(); 2].map(|()| model.add_column(Column::continuous(0.0, f64::INFINITY, Vec::new())));
-        let (unit, room) = (problem.least_slack, (problem.capacities[link] - fixed) / problem.least_slack);
+        let (unit, room) = (problem.slack_unit, (problem.capacities[link] - fixed) / problem.slack_unit);
         model.add_constraint(
             room,
             terms.iter().map(|&(column, flow)| (column, flow / unit)).chain([(slack, 1.0)]),
@@ -98,13 +99,13 @@ pub fn balance(problem: &Problem<'_>, paths: &[usize], tangents: &mut Tangents) 
         problem.tidy(&mut flows);
         let (loads, mut is_refined) = (problem.loads(&flows), false);
         for link in paths.iter().flat_map(|&path| problem.paths[path].route) {
-            is_refined |= tangents.add(*link, (problem.capacities[*link] - loads[*link]) / problem.least_slack);
+            is_refined |= tangents.add(*link, (problem.capacities[*link] - loads[*link]) / problem.slack_unit);
         }
         match &best {
             None if solution.bound > 1.0 + 1e-7 => return Balance::Impossible,
             None => is_refined |= problem.value(&flows).is_some(),
             Some((_, valid)) => {
-                let of_delays = problem.delay_cost * problem.packet_bits / problem.least_slack * solution.bound;
+                let of_delays = problem.delay_cost * problem.packet_bits / problem.slack_unit * solution.bound;
                 bound = paths.iter().map(|&path| problem.paths[path].cost).sum::<f64>() + of_delays;
                 flows = nearest_valid(problem, valid, flows);
             }
@@ -158,20 +159,22 @@ fn build(
         Vec::new(),
     ));
     let mut links = vec![None; terms.len()];
+    let fixed_delay =
+        |link: LinkId| problem.slack_unit / (problem.capacities[link] - fixed[link]).max(1e-6 * problem.slack_unit);
     for &path in paths {
-        let limit = problem.commodity_of(path).max_delay * problem.least_slack / problem.packet_bits;
-        let mut row = vec![(lateness, -limit)];
+        let limit = problem.commodity_of(path).max_delay * problem.slack_unit / problem.packet_bits;
+        let (mut row, mut most) = (Vec::new(), 0.0);
         for &link in problem.paths[path].route {
             let delay = *links[link].get_or_insert_with(|| match terms[link].is_empty() {
-                true => constant(
-                    &mut model,
-                    problem.least_slack / (problem.capacities[link] - fixed[link]).max(1e-6 * problem.least_slack),
-                ),
+                true => constant(&mut model, fixed_delay(link)),
                 false => tangents.add_link(&mut model, problem, link, fixed[link], &terms[link]).delay,
             });
             model.columns[delay].cost += f64::from(u8::from(sums_delays));
             row.push((delay, 1.0));
+            most += if terms[link].is_empty() { fixed_delay(link) } else { 2.0 };
         }
+        // A limit that the tangents cannot reach would only spoil the scale.
+        row.insert(0, (lateness, -limit.min(most.max(1.0))));
         model.add_constraint(f64::NEG_INFINITY, row, 0.0);
     }
     (model, shares)

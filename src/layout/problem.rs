@@ -41,6 +41,9 @@ pub struct Problem<'a> {
     pub delay_cost: f64,
     /// A link that carries anything keeps at least this much spare, or it alone is too slow.
     pub least_slack: f64,
+    /// What the linear models count slack in: `least_slack`, unless that is too small beside the capacities for a
+    /// solver's tolerances. They underrate the delay at less slack than this, and so stay relaxations.
+    pub slack_unit: f64,
     /// Any two objectives differ by a multiple of this; 0 if that is not known.
     pub grain: f64,
 }
@@ -85,6 +88,8 @@ impl<'a> Problem<'a> {
             });
         }
         let slowest = commodities.iter().map(|commodity| commodity.max_delay).fold(f64::MIN_POSITIVE, f64::max);
+        // Short delays matter only where they are paid for.
+        let most_units = if objective.per_millisecond > 0.0 { 1e4 } else { 1e5 };
         let divides =
             |grain: &f64| paths.iter().all(|path| (path.cost / grain - (path.cost / grain).round()).abs() < 1e-9);
         let grains = [objective.per_weight, objective.per_added_weight, 1.0].into_iter().filter(|&grain| grain > 0.0);
@@ -94,6 +99,7 @@ impl<'a> Problem<'a> {
             packet_bits: *packet_bits,
             delay_cost: objective.per_millisecond / 1e3,
             least_slack: packet_bits / slowest,
+            slack_unit: capacities.iter().fold(packet_bits / slowest, |unit, own| unit.max(own / most_units)),
             grain: grains.filter(divides).find(|_| objective.per_millisecond == 0.0).unwrap_or(0.0),
             commodities,
             paths,

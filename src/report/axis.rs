@@ -28,10 +28,8 @@ impl Axis {
         let (low, high) = span.unwrap_or((-1.0, 0.0));
         let (range, ticks) = match kind {
             Kind::Names(names) => {
-                let ticks = names
-                    .iter()
-                    .zip(0..)
-                    .map(|(name, position)| (f64::from(position), shorten(name, (width / names.len()).max(3))));
+                let labels = shorten_apart(names, (width / names.len()).max(3));
+                let ticks = labels.into_iter().zip(0..).map(|(label, position)| (f64::from(position), label));
                 (-0.5..names.len() as f64 - 0.5, ticks.collect())
             }
             Kind::Log => logarithmic(low, high),
@@ -60,6 +58,19 @@ pub fn shorten(text: &str, most: usize) -> String {
     }
     let end = (most - 1) / 2;
     chars[..most - 1 - end].iter().chain(&['…']).chain(&chars[chars.len() - end..]).collect()
+}
+
+/// Where shortening would make names alike, it drops what all start with, or else numbers them.
+pub fn shorten_apart(names: &[String], most: usize) -> Vec<String> {
+    let shared = |name: &String| name.chars().zip(names[0].chars()).take_while(|(a, b)| a == b).count();
+    let start = names.iter().map(shared).min().unwrap_or(0).saturating_sub(most / 3);
+    let forms: [&dyn Fn(usize) -> String; 3] = [
+        &|index| shorten(&names[index], most),
+        &|index| shorten(&['…'].into_iter().chain(names[index].chars().skip(start)).collect::<String>(), most),
+        &|index| format!("{} {}", index + 1, shorten(&names[index], most.saturating_sub(3).max(1))),
+    ];
+    let mut labels = forms.iter().map(|form| (0..names.len()).map(form).collect::<Vec<_>>());
+    labels.find(|own| own.iter().collect::<std::collections::HashSet<_>>().len() == own.len()).unwrap_or_default()
 }
 
 fn linear(low: f64, high: f64, kind: &Kind) -> (Range<f64>, Vec<(f64, String)>) {
@@ -130,5 +141,17 @@ impl Ranged for Axis {
 impl ValueFormatter<f64> for Axis {
     fn format_ext(&self, coordinate: &f64) -> String {
         self.ticks.iter().find(|(at, _)| at == coordinate).map(|(_, label)| label.clone()).unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shortened_names_keep_what_tells_them_apart() {
+        let names = ["60", "100"].map(|reach| format!("efficiency = 4, reach_km = {reach}, and a long common end"));
+        assert_eq!(shorten_apart(&names, 18), ["…_km = 60…mmon end", "…_km = 10…mmon end"]);
+        assert_eq!(shorten_apart(&names, 3), ["1 …", "2 …"]);
     }
 }

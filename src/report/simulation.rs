@@ -245,7 +245,11 @@ fn plot_sizes(results: &Results, focus: &Focus, content: &mut Content) -> Result
             *own = (own.0 + offered, own.1 + blocked);
         }
     })?;
-    let unit = if results.setting("network.modulations").is_null() { "slots" } else { "Gbit/s" };
+    let unit = match results.setting("network.modulations").as_array() {
+        _ if results.keys.iter().any(|key| key == "network" || key == "network.modulations") => "as in the scenario",
+        Some(table) if !table.is_empty() => "Gbit/s",
+        _ => "slots",
+    };
     let text = ["blocking-by-size", "Blocking by request size", "Over all replications."];
     let scales =
         [Scale::new(format!("Request size ({unit})"), Kind::FromZero), Scale::new("Blocking (%)", Kind::FromZero)];

@@ -4,7 +4,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::axis::{Axis, shorten};
+use super::axis::{Axis, shorten, shorten_apart};
 use super::chart::{Chart, Kind, Mark, Series, Style};
 use crate::error::{Error, Result};
 
@@ -136,7 +136,8 @@ impl Legend {
 
     fn of(chart: &Chart) -> Self {
         let named = chart.series.iter().filter(|_| !chart.legend_title.is_empty());
-        let names: Vec<String> = named.map(|series| shorten(&series.name, 62)).collect();
+        let names: Vec<String> = named.map(|series| series.name.clone()).collect();
+        let names = shorten_apart(&names, 62);
         let longest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
         let column_width = Self::SAMPLE + 50 + (CHARACTER - 2) * longest as i32;
         Self { names, columns: ((WIDTH as i32 - Self::LEFT) / column_width).max(1) as usize, column_width }

@@ -99,7 +99,10 @@ pub fn misfit(fabric: &Fabric, bandwidth: Amount, (route, channel): Path<'_>) ->
         return Some("the route is beyond the reach of every modulation".to_owned());
     };
     let (last, channels, name) = (channel.saturating_add(width - 1), fabric.channels(), fabric.model().channel_name());
-    (last >= channels).then(|| format!("{name} {last} does not exist (there are {channels}, numbered from 0)"))
+    let block =
+        || if width > 1 { format!("its block is {width} slots from slot {channel}, and ") } else { String::new() };
+    (last >= channels)
+        .then(|| format!("{}{name} {last} does not exist (there are {channels}, numbered from 0)", block()))
 }
 
 /// Checks that the steps of each batch can run at once, which at worst sets up all their new routes

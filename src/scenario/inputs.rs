@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::formats::demands::DemandList;
 use crate::formats::document::{Options, Topology};
+use crate::formats::trace::SizeUnit;
 use crate::formats::{Notes, Source};
 use crate::network::{Amount, Candidates, Metric};
 use crate::routed::Fabric;
@@ -63,8 +64,8 @@ pub struct Inputs {
     pub optical_fabrics: Cache<(NetworkKey, u64, Option<u64>, bool), Fabric>,
     pub matrices: Cache<(NetworkKey, MatrixKey), Matrix>,
     pub series: Cache<SeriesKey, Series>,
-    /// By the run to replay, and whether it must hold lightpaths.
-    pub traces: Cache<(NetworkKey, Source, Option<u64>, bool), Trace>,
+    /// By the run to replay, and the unit of its sizes.
+    pub traces: Cache<(NetworkKey, Source, Option<u64>, SizeUnit), Trace>,
     /// By k.
     pub candidates: Cache<(NetworkKey, RoutesKey, usize), Candidates>,
     pub sorted_candidates: Cache<(NetworkKey, RoutesKey, usize, ModulationsKey), Candidates>,

@@ -274,11 +274,7 @@ pub fn whole(value: &Value) -> Option<u64> {
 }
 
 pub fn modulations(value: &Value) -> Option<Vec<Modulation>> {
-    value
-        .clone()
-        .try_into()
-        .ok()
-        .filter(|all: &Vec<Modulation>| !all.is_empty() && all.iter().all(Modulation::is_sound))
+    value.clone().try_into().ok().filter(|all: &Vec<Modulation>| all.iter().all(Modulation::is_sound))
 }
 
 pub fn objective(alpha: &Value) -> Option<Objective> {

@@ -48,6 +48,7 @@ impl Simulation {
         };
         let assignment = routing::assignment(settings, fabric.model())?;
         let traffic = traffic::traffic(settings, inputs, &topology, &fabric)?;
+        traffic::warn_of_hopeless_requests(settings, &traffic, &fabric, &mut inputs.notes);
         let schedule = schedule::schedule(settings, &traffic, &mut inputs.notes.warnings)?;
         Ok(Self {
             logs_requests: settings.flag("output.requests", false),

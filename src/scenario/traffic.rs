@@ -7,6 +7,8 @@ use super::matrix::matrix;
 use super::network::Topology;
 use super::settings::Settings;
 use crate::error::Result;
+use crate::formats::Notes;
+use crate::formats::trace::SizeUnit;
 use crate::network::Amount;
 use crate::routed::{Fabric, Model};
 use crate::spectrum::MAX_DEMANDS;
@@ -24,7 +26,7 @@ pub fn traffic(
         settings.rule_out(&["traffic.demands", "traffic.add_probability"], "traffic.process");
     }
     match settings.text("traffic.process", if settings.has("traffic.trace") { "trace" } else { "poisson" }) {
-        "trace" => trace(settings, inputs, topology, of_lightpaths).map(Traffic::Trace),
+        "trace" => trace(settings, inputs, topology, fabric).map(Traffic::Trace),
         "add-drop" if of_lightpaths => add_drop(settings, inputs, topology, fabric).map(Traffic::AddDrop),
         "add-drop" => Err(settings.error(
             "traffic.process",
@@ -67,12 +69,7 @@ fn add_drop(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topolog
     Ok(AddDrop { matrix, demands: demands as usize, add_probability: settings.number("traffic.add_probability", 0.5) })
 }
 
-fn trace(
-    settings: &mut Settings<'_>,
-    inputs: &mut Inputs,
-    topology: &Topology,
-    of_lightpaths: bool,
-) -> Result<Arc<Trace>> {
+fn trace(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology, fabric: &Fabric) -> Result<Arc<Trace>> {
     let source = settings.source("traffic.trace", &[], &[])?.ok_or_else(|| {
         settings.error("traffic.process", "traffic.trace is missing", "add trace = \"requests.csv\" under [traffic]")
     })?;
@@ -81,10 +78,14 @@ fn trace(
         settings.optional_number("traffic.load_factor");
     }
     let run = settings.optional_whole("traffic.trace_run");
-    let key = (topology.key.clone(), source.clone(), run, of_lightpaths);
-    inputs
-        .traces
-        .get_or_build(key, || Trace::check(source, topology.network.clone(), run, of_lightpaths, &mut inputs.notes))
+    let unit = match (fabric.model(), &fabric.grid) {
+        (_, Some(grid)) if grid.modulations.is_empty() => SizeUnit::Slots,
+        (_, Some(_)) => SizeUnit::BitRate,
+        (Model::Wavelength, _) => SizeUnit::Lightpaths,
+        _ => SizeUnit::Any,
+    };
+    let key = (topology.key.clone(), source.clone(), run, unit);
+    inputs.traces.get_or_build(key, || Trace::check(source, topology.network.clone(), run, unit, &mut inputs.notes))
 }
 
 fn poisson(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Poisson> {
@@ -189,6 +190,27 @@ fn bandwidth(settings: &mut Settings<'_>) -> Result<Bandwidth> {
         _ => {
             let key = if settings.has(MEAN) && !settings.has(VALUE) { MEAN } else { VALUE };
             Amount::new(settings.number(key, 1.0)).map(Bandwidth::Constant).ok_or_else(|| extreme(settings))
+        }
+    }
+}
+
+pub fn warn_of_hopeless_requests(settings: &Settings<'_>, traffic: &Traffic, fabric: &Fabric, notes: &mut Notes) {
+    let Some(grid) = &fabric.grid else { return };
+    let size = if let Traffic::Poisson(poisson) = traffic { poisson.bandwidth.largest() } else { None };
+    if let Some((size, (width, _))) = size.and_then(|size| Some((size, grid.widths(size).next()?)))
+        && width > fabric.channels()
+    {
+        let hint = if grid.modulations.is_empty() { "; sizes in Gbit/s need network.modulations" } else { "" };
+        let text =
+            format!("a request of {size} takes {width} of {} slots, and is always blocked{hint}", fabric.channels());
+        notes.warn(settings.place("network.slots"), text);
+    }
+    if grid.efficiency_at(f64::INFINITY) == 0.0 {
+        let is_too_far = |ends: &&_| fabric.network.least_lengths(**ends).all(|(_, km)| grid.efficiency_at(km) == 0.0);
+        let (count, all) = (traffic.pairs().iter().filter(is_too_far).count(), traffic.pairs().len());
+        if count > 0 {
+            let text = format!("{count} of {all} node pairs are beyond every reach, and are always blocked");
+            notes.warn(settings.place("network.modulations"), text);
         }
     }
 }

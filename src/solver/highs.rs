@@ -62,14 +62,18 @@ fn branch(model: &Model, start: Option<&[f64]>, node_limit: u64, deadline: Deadl
         highs.try_set_solution(start, None, None, None).ok()?;
     }
     let solved = highs.try_solve().ok()?;
+    if solved.status() == HighsModelStatus::Infeasible {
+        return Some(Search::Infeasible);
+    }
+    // After an empty model or an error HiGHS has no figures. The crate then gives -1 for each, or panics.
+    solved.int_info_value(c"primal_solution_status").ok().filter(|&status| status >= 0)?;
     let is_optimal = solved.status() == HighsModelStatus::Optimal;
     let bound = match is_optimal {
         true => solved.objective_value(),
         false => solved.double_info_value(c"mip_dual_bound").unwrap_or(f64::NEG_INFINITY),
     };
-    Some(match (solved.status(), solved.primal_solution_status()) {
-        (HighsModelStatus::Infeasible, _) => Search::Infeasible,
-        (_, HighsSolutionStatus::Feasible) => {
+    Some(match solved.primal_solution_status() {
+        HighsSolutionStatus::Feasible => {
             Search::Found(IntegerSolution { values: solved.get_solution().columns().to_vec(), bound, is_optimal })
         }
         // The values would be zeros.

@@ -29,6 +29,16 @@ impl Bandwidth {
         Some(Self::Choice(values, weighted_index(weights)?))
     }
 
+    /// `None` if there is no limit.
+    pub fn largest(&self) -> Option<Amount> {
+        match self {
+            Self::Constant(value) => Some(*value),
+            Self::Weibull(_) => None,
+            Self::Uniform(_, high) => Some(Amount::nearest(*high)),
+            Self::Choice(values, _) => values.iter().copied().max(),
+        }
+    }
+
     #[inline]
     pub fn sample(&self, rng: &mut impl Rng) -> Amount {
         match self {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use crate::error::Result;
-use crate::formats::trace::TraceReader;
+use crate::formats::trace::{SizeUnit, TraceReader};
 use crate::formats::{Notes, Source};
 use crate::network::{Amount, Network, NodeId};
 
@@ -14,6 +14,7 @@ pub struct Trace {
     source: Source,
     network: Arc<Network>,
     run: Option<u64>,
+    unit: SizeUnit,
     stamp: Option<(u64, SystemTime)>,
     pub count: u64,
     pub last_arrival: f64,
@@ -26,14 +27,14 @@ impl Trace {
         source: Source,
         network: Arc<Network>,
         run: Option<u64>,
-        of_lightpaths: bool,
+        unit: SizeUnit,
         notes: &mut Notes,
     ) -> Result<Self> {
         let (mut count, mut last_arrival, mut total_holding, mut pairs) = (0u64, 0.0, 0.0, BTreeSet::new());
         let stamp = source.stamp();
-        let mut reader = TraceReader::open(&source, &network, run, notes)?;
+        let mut reader = TraceReader::open(&source, &network, run, unit, notes)?;
         while let Some(request) = reader.next_request()? {
-            if of_lightpaths && request.bandwidth != Amount::ONE {
+            if unit == SizeUnit::Lightpaths && request.bandwidth != Amount::ONE {
                 let cause = format!("the bandwidth is {}, but a lightpath takes one wavelength", request.bandwidth);
                 return Err(reader.place().error(cause, "write 1, with one row for each lightpath"));
             }
@@ -52,7 +53,7 @@ impl Trace {
             });
         }
         let (mean_holding, pairs) = (total_holding / count as f64, pairs.into_iter().collect());
-        Ok(Self { source, network, run, stamp, count, last_arrival, mean_holding, pairs })
+        Ok(Self { source, network, run, unit, stamp, count, last_arrival, mean_holding, pairs })
     }
 
     /// When the last of the first `count` requests from `start` on arrives.
@@ -77,6 +78,6 @@ impl Trace {
     }
 
     pub(super) fn reader(&self) -> Result<TraceReader<'_>> {
-        TraceReader::open(&self.source, &self.network, self.run, &mut Notes::default())
+        TraceReader::open(&self.source, &self.network, self.run, self.unit, &mut Notes::default())
     }
 }

@@ -152,3 +152,21 @@ fn snapshots_can_be_planned_for_and_verified() {
     lab.write("crowded.json", crowded.to_string());
     lab.call("defrag crowded.json --out other.json").expect(2, &["is overloaded: slot"]);
 }
+
+#[test]
+fn requests_that_can_never_fit_are_pointed_out() {
+    let check = |setting| Lab::new().call(&format!("check flexgrid-load-curve --set {setting}"));
+    check("traffic.bandwidth={value=400}").expect(0, &["takes 400 of 320 slots", "network.modulations"]);
+    // Only the link of 150 km is within this reach.
+    check("network.modulations=[{efficiency=1,reach_km=200}]").expect(0, &["180 of 182 node pairs"]);
+}
+
+#[test]
+fn a_trace_is_read_in_the_unit_of_the_grid() {
+    let lab = Lab::with_trace(&LINK, &[]);
+    lab.write("trace.csv", "arrival,holding,source,target,bitrate,slots\n0,1,a,b,100,3\n");
+    let requests = lab.run("model=flexgrid network.modulations=[[],[{efficiency=4}]]", "requests");
+    assert_eq!([column(&requests, "bandwidth"), column(&requests, "slots")], [["3", "100"], ["3", "2"]]);
+    lab.write("trace.csv", "arrival,holding,source,target,bitrate\n0,1,a,b,100\n");
+    lab.try_run("model=flexgrid").expect(2, &["no column `bandwidth`"]);
+}

@@ -152,3 +152,31 @@ fn keys_of_other_models_are_refused() {
         lab.try_run(overrides).expect(2, &[cause]);
     }
 }
+
+#[test]
+fn a_loose_delay_limit_on_fast_links_proves_nothing_false() {
+    let lab = Lab::new();
+    let demands = "demands = { generator = 'uniform', low = 10000, high = 70000, periods = 1 }";
+    lab.write("s.toml", format!("model = 'layout'\nnetwork = {{ topology = 'net2', capacity = 100000 }}\n{demands}"));
+    for objective in ["hops", "delay"] {
+        let settings = format!("plan.objective={objective} replications=3 plan.effort=1");
+        let known = lab.run(&format!("{settings} plan.max_delay_us=50"), "periods");
+        let loose = "plan.optimizer=exact plan.start=none plan.max_delay_us=[1e4,1e8]";
+        for (period, tight) in lab.run(&format!("{settings} {loose}"), "periods").iter().zip(known.iter().cycle()) {
+            assert!(period.number("lower_bound") <= tight.number("objective") * (1.0 + 1e-6), "{period:?}");
+            assert!(period.number("objective") <= tight.number("objective") * 1.1, "{period:?}");
+        }
+    }
+}
+
+#[test]
+fn a_period_without_demands_has_an_empty_layout() {
+    let lab = Lab::new();
+    lab.write("s.toml", "model = 'layout'\nnetwork = { topology = 'net.csv', capacity = 1000 }\ndemands.files = 'day'");
+    lab.write("net.csv", "source,target\na,b\n");
+    lab.write("day/0.csv", "source,target,demand\na,b,5\n");
+    lab.write("day/1.csv", "source,target,demand\na,b,0\n");
+    let periods = lab.run("plan.optimizer=exact plan.start=none plan.objective=[hops,delay]", "periods");
+    assert!(periods.iter().all(|period| period.text("status") == "optimal"));
+    assert_eq!([periods[1].number("hops"), periods[3].number("hops")], [0.0; 2]);
+}

@@ -139,7 +139,7 @@ fn a_lightpath_overlaps_itself_only_when_allowed() {
     lab.call("verify state.json p.json")
         .expect(1, &["step 1 (connection p): wavelength 0 is in use on link 0 (a>b)", "--self-overlap"]);
     for (step, fault) in [
-        (json!({"connection": "p", "route": [0, 3]}), "names no wavelength"),
+        (json!({"connection": "p", "route": [0, 3]}), "needs a `wavelength`"),
         (json!({"connection": "p", "route": [0, 3], "wavelength": 1}), "does not exist"),
     ] {
         lab.write("p.json", json!({"steps": [step]}).to_string());

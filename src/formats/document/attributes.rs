@@ -14,6 +14,11 @@ fn find<'a>(attributes: &'a Attributes, field: &Field) -> Option<(&'a str, Match
     filled.filter_map(|(name, value)| Some((&value[..], field.matches(name)?))).min_by_key(|(_, found)| found.rank)
 }
 
+pub fn are_aliases(first: &str, second: &str) -> bool {
+    let fields = [&field::LENGTH, &field::CAPACITY, &field::FIBERS, &field::LABEL, &field::LONGITUDE, &field::LATITUDE];
+    fields.iter().any(|field| field.matches(first).is_some() && field.matches(second).is_some())
+}
+
 pub fn number(text: &str, what: &str, place: &Place) -> Result<f64> {
     let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
     number.ok_or_else(|| {

@@ -79,11 +79,16 @@ pub fn read(text: &str, file: &Place) -> Result<Draft> {
     };
     let directed = graph.get("directed").map(|text| attributes::flag(text, "directed", &graph.place)).transpose()?;
     for node in graph.all("node") {
-        let node = attributes::node(node.require("id")?, &node.attributes, node.place.clone(), &mut draft);
+        // NetworkX writes a pair as the same key twice.
+        let mut pos = node.attributes.iter().filter(|(key, _)| key == "pos").map(|(_, text)| text.parse::<f64>().ok());
+        let pos = pos.next().flatten().zip(pos.next().flatten()).filter(|(x, y)| x.is_finite() && y.is_finite());
+        let mut node = attributes::node(node.require("id")?, &node.attributes, node.place.clone(), &mut draft);
+        node.position = node.position.or(pos);
         draft.add_node(node)?;
     }
     for entry in graph.all("edge") {
-        let mut edge = Edge::new(entry.ends("source", "target")?, directed, entry.place.clone());
+        let own = entry.get("directed").map(|text| attributes::flag(text, "directed", &entry.place)).transpose()?;
+        let mut edge = Edge::new(entry.ends("source", "target")?, own.or(directed), entry.place.clone());
         attributes::fill_edge(&mut edge, &entry.attributes, &mut draft)?;
         draft.add_edge(edge)?;
     }

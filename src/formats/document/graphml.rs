@@ -61,16 +61,19 @@ impl<'a> Keys<'a> {
         }
     }
 
-    /// Its own values first, so that they win over the defaults.
+    /// Its own values, and the defaults for what those do not state under any name.
     fn attributes_of(&self, element: &Element) -> Vec<(String, String)> {
         let own = element.all("data").filter_map(|data| {
             let key = data.get("key")?;
             // yEd keeps the label inside its drawing of the node.
-            let drawn = data.children.iter().find_map(|shape| shape.child("NodeLabel"));
+            let mut labels = data.children.iter().flat_map(|shape| shape.all("NodeLabel"));
+            let drawn = labels.find(|label| !label.text.trim().is_empty());
             Some(drawn.map_or((*self.names.get(key).unwrap_or(&key), &data.text[..]), |label| ("label", &label.text)))
         });
+        let mut all: Vec<(&str, &str)> = own.filter(|(_, value)| !value.trim().is_empty()).collect();
         let defaults = self.defaults.iter().filter(|(domain, ..)| *domain == "all" || *domain == element.name);
-        let all = own.chain(defaults.map(|&(_, name, value)| (name, value)));
-        all.map(|(name, value)| (name.to_owned(), value.to_owned())).collect()
+        let unstated = defaults.filter(|(_, name, _)| !all.iter().any(|(own, _)| attributes::are_aliases(own, name)));
+        all.extend(unstated.map(|&(_, name, value)| (name, value)).collect::<Vec<_>>());
+        all.into_iter().map(|(name, value)| (name.to_owned(), value.to_owned())).collect()
     }
 }

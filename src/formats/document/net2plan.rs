@@ -41,6 +41,12 @@ pub fn read(root: &Element, layer: Option<&str>, notes: &mut Notes) -> Result<Dr
         down.extend((link.get("isUp") == Some("false")).then(|| link.place.clone()));
     }
     draft.notes.warn_of_all(&down, "this link is marked as failed, and is used all the same");
+    let failed = physical.unwrap_or(root).all("node").filter(|node| node.get("isUp") == Some("false"));
+    let failed: Vec<_> = failed.map(|node| node.place.clone()).collect();
+    draft.notes.warn_of_all(&failed, "this node is marked as failed, and is used all the same");
+    let multicast = chosen.into_iter().flat_map(|layer| layer.all("multicastDemand"));
+    let multicast: Vec<_> = multicast.map(|demand| demand.place.clone()).collect();
+    draft.notes.warn_of_all(&multicast, "ignoring this multicast demand");
     for demand in chosen.or(root.child("demandSet")).into_iter().flat_map(demands_in) {
         draft.demands.push((demand.ends("ingressNodeId", "egressNodeId")?, offered(demand)?, demand.place.clone()));
     }

@@ -28,6 +28,7 @@ pub fn read(text: &str, file: &Place) -> Result<Draft> {
         draft.add_node(node)?;
     }
 
+    draft.slots.extend(root["slots"].as_u64());
     let directed = match &root["directed"] {
         // Flex Net Sim's links and those of a saved state each go one way.
         Value::Null => (links.iter().all(|link| link.get("src").is_some() && link.get("slots").is_some())

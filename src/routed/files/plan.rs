@@ -125,8 +125,8 @@ impl PlanFile {
         if steps.len() < self.steps.len() {
             let fault = match (indexes.contains_key(&self.steps[steps.len()].connection.0[..]), state.fabric.model()) {
                 (false, _) => "the state has no such connection",
-                (true, Model::Wavelength) => "it names no wavelength, or a slot",
-                (true, Model::Flexgrid) => "it names no slot, or a wavelength",
+                (true, Model::Wavelength) => "it needs a `wavelength`, and no `slot`",
+                (true, Model::Flexgrid) => "it needs a `slot`, and no `wavelength`",
                 (true, Model::Capacity) => "it names a wavelength or a slot, but the state has none",
             };
             return Err(at_step(steps.len(), fault));

@@ -152,6 +152,9 @@ fn fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
             return Err(place.error(format!("the length of {owner} cannot be {length}"), "write a number of 0 or more"));
         }
         links.push(Link { source, target, length: entry.length_km, ..Link::default() });
+        if entry.length_km.is_none() && grid.as_ref().is_some_and(Grid::needs_lengths) {
+            return Err(place.error(format!("{owner} has no `length_km`, and a modulation has a reach"), "add it"));
+        }
         match (wavelengths, entry.capacity, entry.fibers.or(file.fibers)) {
             // A link that is out of service has no capacity.
             (None, Some(0.0), None) => capacities.push(Amount::ZERO),
@@ -161,6 +164,12 @@ fn fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
                     format!("{owner} needs a `capacity`, and no `fibers`"),
                     "correct it, or the state's `model`",
                 ));
+            }
+            (Some(_), None, None | Some(1)) if grid.is_some() => fibers.push(1),
+            _ if grid.is_some() => {
+                return Err(
+                    place.error(format!("{owner} of a flexgrid state takes no `capacity` or `fibers`"), "remove them")
+                );
             }
             (Some(_), None, count @ (None | Some(0..=Fabric::MAX_FIBERS))) => fibers.push(count.unwrap_or(1)),
             (Some(_), ..) => {
@@ -172,10 +181,6 @@ fn fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
     let network = Arc::new(Network::new(nodes, links));
     let fabric = match (wavelengths, grid) {
         (None, _) => Fabric::new(network.clone(), capacities, file.duplex),
-        (_, Some(grid)) if fibers.iter().any(|&count| count != 1) || grid.needs_lengths() && !network.has_lengths() => {
-            let cause = "each link of a flexgrid state has one fibre, and a `length_km` if a modulation has a reach";
-            return Err(place.error(cause, "correct the links"));
-        }
         (Some(slots), Some(grid)) => Fabric::flexible(network.clone(), slots, grid, file.duplex),
         (Some(wavelengths), None) => Fabric::optical(network.clone(), wavelengths, &fibers, file.duplex),
     };
