@@ -6,7 +6,6 @@ import csv
 import statistics
 import subprocess
 import tempfile
-from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -71,17 +70,14 @@ def print_layout_methods(bench: Bench) -> None:
         print_row(network, a, sum(least < 1e9 for least in best), proved, *cells)
 
 
-def print_reconfiguration(bench: Bench, abilene: list[Path] | None) -> None:
+def print_reconfiguration(bench: Bench, abilene: list[Path]) -> None:
     titles = ["Series", "Optimizer, objective", "Solved", "Mean hops", "Hops added", "Paths added"]
     print_row(*titles, is_header=True)
-    net2 = ["network.topology=net2", "demands.a=5", "plan.max_delay_us=30", "replications=10"]
-    series = [("net2, a = 5", net2), ("nsfnet, a = 38", ["replications=4"])]
-    if abilene:
-        network = f"network={{topology='{abilene[0]}'}}"
-        for scale in (12, 14):
-            series.append(
-                (f"Abilene × {scale}", [network, f"demands={{files='{abilene[1]}',scale={scale}}}", "replications=1"])
-            )
+    network = f"network={{topology='{abilene[0]}'}}"
+    series = [
+        (f"Abilene × {scale}", [network, f"demands={{files='{abilene[1]}',scale={scale}}}", "replications=1"])
+        for scale in (12, 14)
+    ]
     methods = [("auto", "hops"), ("auto", "reconfiguration"), ("mfd", "hops"), ("mfd-r", "reconfiguration")]
     for name, settings in series:
         for optimizer, objective in methods:
@@ -93,23 +89,6 @@ def print_reconfiguration(bench: Bench, abilene: list[Path] | None) -> None:
             print_row(
                 name, f"{optimizer}, {objective}", f"{len(solved)} of {len(periods)}", *(f"{x:.1f}" for x in means)
             )
-
-
-def print_topologies(bench: Bench) -> None:
-    print_row("Network", "Objective", "greedy", "adaptive", "auto", "s", "exact", "s", "Bound", is_header=True)
-    for network, wavelengths in [("core9", 32), ("cost239", 16)]:
-        for objective in OBJECTIVES:
-            settings = [
-                f"network.topology={network}",
-                f"network.wavelengths={wavelengths}",
-                f"plan.objective={objective}",
-            ]
-            cells: dict[str, list[str]] = defaultdict(list)
-            for method in ["greedy", "adaptive", "auto", "exact"]:
-                periods, seconds = bench.run("topology-methods", *settings, f"plan.optimizer={method}")
-                cells[method] = [f"{total(periods, 'objective'):.6g}", f"{seconds:.1f}"]
-            figures = [cells["greedy"][0], cells["adaptive"][0], *cells["auto"], *cells["exact"]]
-            print_row(network, objective, *figures, f"{total(periods, 'lower_bound'):.6g}")
 
 
 def print_large_topology(bench: Bench) -> None:
@@ -127,17 +106,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/defragsim")
     parser.add_argument("--exact-binary", type=Path, default=ROOT / "target/highs/release/defragsim")
-    parser.add_argument("--only", choices=["layout", "reconfiguration", "topology", "large"])
+    parser.add_argument("--only", choices=["layout", "reconfiguration", "large"])
     parser.add_argument("--abilene", type=Path, nargs=2, metavar=("NETWORK", "DAY"), help="SNDlib's file and a folder")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments.binary, arguments.exact_binary, Path(folder))
         if arguments.only in (None, "layout"):
             print_layout_methods(bench)
-        if arguments.only in (None, "reconfiguration"):
+        if arguments.only in (None, "reconfiguration") and arguments.abilene:
             print_reconfiguration(bench, arguments.abilene)
-        if arguments.only in (None, "topology"):
-            print_topologies(bench)
         if arguments.only in (None, "large"):
             print_large_topology(bench)
 

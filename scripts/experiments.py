@@ -126,7 +126,7 @@ WAVELENGTH = [
             Study(
                 name,
                 f"wavelength-{example}",
-                "defrag.optimizer=wdf-ncg defrag.effort=10 defrag.time_limit=45 replications=1"
+                "defrag.optimizer=wdf-ncg defrag.effort=10 defrag.time_limit=120 replications=1"
                 + " defrag.gos_drop=[0.1,0.15,0.2]" * (name == "germany50"),
                 f"defrag.gos_drop=[{0.25 if name == 'conus60' else 0.15}] defrag.time_limit=10",
             )
@@ -257,7 +257,7 @@ OPEN_QUESTIONS = [
             Study(
                 "wavelength",
                 "wavelength-load-curve",
-                f"{TRIGGERS} traffic.load_factor=1 defrag.gos_drop=0.02 defrag.window=250 run.duration=50"
+                f"{TRIGGERS} traffic.load_factor=0.87 defrag.gos_drop=0.02 defrag.window=250 run.duration=50"
                 " replications=10",
                 "run.duration=10 replications=3",
             ),

@@ -167,6 +167,8 @@ def layouts(studies: Studies) -> Iterator[Row]:
     for name, results in studies.items():
         keys = ("demands.a", "plan.optimizer", "plan.objective")
         for (a, optimizer, objective), rows in results.grouped("periods", *keys).items():
+            if optimizer in ("mfd", "auto") and objective != "hops":
+                continue
             solved = 100 * sum(row["hops"] != "" for row in rows) / len(rows)
             paper = published.LAYOUTS.get((name, int(a), optimizer, objective), (None, None, None))
             ours = (f"{solved:.0f}", mean(rows, "hops"), mean(rows, "paths"))
@@ -188,10 +190,8 @@ def delay_limits(studies: Studies) -> Iterator[Row]:
 def reconfigurations(studies: Studies) -> Iterator[Row]:
     for name, results in studies.items():
         for point in results.rows("summary"):
-            if {"mfd": "hops", "mfd-r": "reconfiguration"}.get(point["plan.optimizer"]) in (
-                None,
-                point["plan.objective"],
-            ):
+            # Neither of the two knows the objective, so each is shown once.
+            if (point["plan.optimizer"], point["plan.objective"]) not in [("mfd", "reconfiguration"), ("mfd-r", "hops")]:
                 yield {
                     "Series": name,
                     "Method": f"{point['plan.optimizer']}, {point['plan.objective']}",
@@ -207,6 +207,7 @@ def virtual_topologies(studies: Studies) -> Iterator[Row]:
         return f"{sum(float(row[column] or 0) for row in rows):.6g}" if all(own["objective"] for own in rows) else ""
 
     for name, results in studies.items():
+        calls = results.grouped("timings", "plan.objective", "plan.optimizer", "kind")
         for (objective,), rows in results.grouped("periods", "plan.objective").items():
             runs = {own: having(rows, "plan.optimizer", own) for own in ("greedy", "adaptive", "exact", "auto")}
             yield {
@@ -214,6 +215,7 @@ def virtual_topologies(studies: Studies) -> Iterator[Row]:
                 "Objective": objective,
                 **{method: total(own, "objective") for method, own in runs.items()},
                 "Bound": total(runs["exact"], "lower_bound"),
+                "Seconds, auto": mean(calls[objective, "auto", "optimizer"], "wall_seconds", 1),
                 "Wavelength-links, auto": total(runs["auto"], "wavelength_links"),
                 "Changes, auto": total(runs["auto"], "lightpath_changes"),
             }
