@@ -75,7 +75,7 @@ impl Adaptive {
         };
         traffic.route(&lit);
         let (pairs, search) = (lit.pairs().collect::<Vec<_>>(), &mut LightpathSearch::default());
-        // Until a lightpath is removed.
+        // Spares searches that would fail again.
         let mut is_blocked = vec![false; lit.nodes * lit.nodes];
         for step in 1..=self.steps {
             let share = step as f64 / self.steps as f64;
@@ -89,8 +89,7 @@ impl Adaptive {
             let changes_routes = match added {
                 Some(pair) => lit.count(pair) == 1,
                 None => self.idlest(&lit, &traffic, &pairs, now).is_some_and(|pair| {
-                    lit.keep(pair, lit.count(pair) - 1);
-                    is_blocked.fill(false);
+                    lit.remove(pair).into_iter().for_each(|opened| is_blocked[lit.index(opened)] = false);
                     lit.count(pair) == 0
                 }),
             };

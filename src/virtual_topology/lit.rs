@@ -65,6 +65,31 @@ impl<'a> Lit<'a> {
         own.drain(count.min(own.len())..).for_each(|(route, channel)| self.occupancy.give_back(&route, channel));
     }
 
+    /// Removes the newest lightpath of a pair, and returns the pairs that may have gained a free one: those that can
+    /// pass through a node of its route on its wavelength.
+    pub fn remove(&mut self, pair: Pair) -> Vec<Pair> {
+        let index = self.index(pair);
+        let Some((route, channel)) = self.by_pair[index].pop() else { return Vec::new() };
+        self.occupancy.give_back(&route, channel);
+        let links = self.occupancy.fabric.network.links();
+        let ends = |link: usize| (links[link].source, links[link].target);
+        let free: Vec<Pair> =
+            (0..links.len()).filter(|&link| self.occupancy.is_free(link, channel)).map(ends).collect();
+        let spread = |turn: fn(Pair) -> Pair| {
+            let mut reached = vec![false; self.nodes];
+            route.iter().for_each(|&link| reached[turn(ends(link)).1] = true);
+            let mut has_grown = true;
+            while std::mem::take(&mut has_grown) {
+                for (from, to) in free.iter().map(|&hop| turn(hop)) {
+                    has_grown |= reached[from] && !std::mem::replace(&mut reached[to], true);
+                }
+            }
+            (0..self.nodes).filter(|&node| reached[node]).collect::<Vec<_>>()
+        };
+        let (sources, targets) = (spread(|(from, to)| (to, from)), spread(|hop| hop));
+        sources.iter().flat_map(|&source| targets.iter().map(move |&target| (source, target))).collect()
+    }
+
     pub fn lightpaths(&self) -> Vec<Lightpath> {
         self.by_pair.concat()
     }

@@ -134,6 +134,21 @@ proptest! {
     }
 
     #[test]
+    fn a_removal_names_every_pair_that_it_opens(seed: u64, wavelengths in 1..4usize) {
+        let (network, mut rng) = (crate::network::testing::random_network(seed, 8, 3), stream(seed, 0, "test"));
+        let fibers: Vec<usize> = network.links().iter().map(|_| rng.random_range(0..3)).collect();
+        let planner = planner(network, wavelengths, &fibers, Metric::WavelengthLinks);
+        let (mut lit, search) = (lit::Lit::dark(&planner), &mut crate::spectrum::LightpathSearch::default());
+        let pairs: Vec<_> = lit.pairs().collect();
+        let drawn = (0..60).map(|_| pairs[rng.random_range(0..pairs.len())]);
+        for removed in drawn.filter(|&pair| lit.light(pair, search)).collect::<Vec<_>>() {
+            let blocked: Vec<_> = pairs.iter().filter(|&&pair| lit.find(pair, search).is_none()).collect();
+            let opened = lit.remove(removed);
+            prop_assert!(blocked.into_iter().all(|pair| opened.contains(pair) || lit.find(*pair, search).is_none()));
+        }
+    }
+
+    #[test]
     fn auto_is_valid_and_never_behind_the_heuristics(seed: u64, objective in 0..5usize, wavelengths in 1..5usize) {
         let (network, mut rng) = (crate::network::testing::random_network(seed, 5, 2), stream(seed, 0, "test"));
         let fibers: Vec<usize> = network.links().iter().map(|_| rng.random_range(0..4)).collect();
