@@ -37,6 +37,8 @@ pub struct Headroom<'a> {
     planes: Vec<[u64; BITS]>,
     /// By target: the sources of its links.
     neighbors: Vec<u64>,
+    /// By source: the targets of its links, and the first link to each.
+    exits: Vec<(u64, [u32; 64])>,
     /// By link: its ends, and the next in the ring of the links with those ends. They count as the one with most room.
     links: Vec<(u8, u8, u32)>,
     /// A level is an amount without this many of its lowest bits.
@@ -51,14 +53,20 @@ impl<'a> Headroom<'a> {
     pub fn new(spare: &Spare<'_>, fabric: &'a Fabric) -> Option<Self> {
         let (nodes, links) = (Some(fabric.network.node_count()).filter(|&count| count <= 64)?, fabric.network.links());
         let mut neighbors = vec![0u64; nodes];
-        links.iter().for_each(|link| neighbors[link.target] |= 1 << link.source);
+        let mut exits = vec![(0u64, [0; 64]); nodes];
+        for (id, link) in links.iter().enumerate().rev() {
+            neighbors[link.target] |= 1 << link.source;
+            exits[link.source].0 |= 1 << link.target;
+            exits[link.source].1[link.target] = id as u32;
+        }
         let entry = |(id, link): (LinkId, &Link)| {
             let mut others = fabric.network.outgoing(link.source).iter().filter(|(_, next)| *next == link.target);
             let next = others.clone().find(|(other, _)| *other > id).or(others.next()).map_or(id, |(other, _)| *other);
             (link.source as u8, link.target as u8, next as u32)
         };
         let (links, planes) = (links.iter().enumerate().map(entry).collect(), vec![[0; BITS]; nodes]);
-        let mut headroom = Self { fabric, planes, neighbors, links, shift: 0, layers: [0; 64], route: Route::new() };
+        let mut headroom =
+            Self { fabric, planes, neighbors, exits, links, shift: 0, layers: [0; 64], route: Route::new() };
         headroom.note_all(spare);
         Some(headroom)
     }
@@ -93,6 +101,26 @@ impl<'a> Headroom<'a> {
         self.planes[target] = std::array::from_fn(|bit| old[bit] & !source | new[bit] & source);
     }
 
+    /// The first link with room from `node` to one of `targets`.
+    #[inline(always)]
+    fn step(&self, spare: &Spare<'_>, node: NodeId, targets: u64, bandwidth: Amount) -> Option<LinkId> {
+        let (all, first_to) = &self.exits[node];
+        let (mut targets, mut first) = (targets & all, LinkId::MAX);
+        while targets != 0 {
+            let mut link = first_to[targets.trailing_zeros() as usize] as usize;
+            loop {
+                first = first.min(if spare.on(link) >= bandwidth { link } else { LinkId::MAX });
+                let parallel = self.links[link].2 as usize;
+                if parallel <= link {
+                    break;
+                }
+                link = parallel;
+            }
+            targets &= targets - 1;
+        }
+        (first != LinkId::MAX).then_some(first)
+    }
+
     /// As [`PathSearch::fewest_hops`](crate::network::PathSearch::fewest_hops), over the links with room.
     #[inline]
     pub fn fewest_hops(
@@ -117,28 +145,26 @@ impl<'a> Headroom<'a> {
             }
             sources
         };
-        let first_steps = self.fabric.network.outgoing(source).iter();
-        let first_steps =
-            first_steps.fold(0, |set, &(link, next)| set | u64::from(spare.on(link) >= bandwidth) << next);
-        let (mut layer, mut reached, mut hops) = (1u64 << target, 1u64 << target | 1 << source, 1);
-        self.layers[0] = layer;
-        while layer & first_steps == 0 {
+        let (mut layer, mut reached, mut depth) = (1u64 << target, 1u64 << target | 1 << source, 0);
+        let mut link = loop {
+            if let Some(link) = self.step(spare, source, layer, bandwidth) {
+                break link;
+            }
+            (self.layers[depth], depth) = (layer, depth + 1);
             layer = leading_to(layer) & !reached;
             if layer == 0 {
                 return Found::Blocked;
             }
-            (self.layers[hops], reached, hops) = (layer, reached | layer, hops + 1);
-        }
+            reached |= layer;
+        };
         self.route.clear();
-        let mut node = source;
-        for &layer in self.layers[..hops].iter().rev() {
-            let leads_on =
-                |&&(link, next): &&(LinkId, NodeId)| (layer >> next & 1 == 1) & (spare.on(link) >= bandwidth);
-            let Some(&(link, next)) = self.fabric.network.outgoing(node).iter().find(leads_on) else {
+        self.route.push(link);
+        for &layer in self.layers[..depth].iter().rev() {
+            let Some(next) = self.step(spare, self.links[link].1.into(), layer, bandwidth) else {
                 return Found::Unsure;
             };
-            self.route.push(link);
-            node = next;
+            self.route.push(next);
+            link = next;
         }
         Found::Route(&self.route)
     }

@@ -94,8 +94,12 @@ impl Timers {
         timers
     }
 
-    /// Takes the next timer if it precedes an arrival at `time`.
     #[inline]
+    pub fn next_time(&self) -> f64 {
+        self.0[0].next
+    }
+
+    /// Takes the next timer if it precedes an arrival at `time`.
     pub fn pop_before_arrival(&mut self, time: f64) -> Option<(f64, Timer)> {
         let due = (self.0[0].next, self.0[0].timer);
         (due < (time, Timer::Sample)).then(|| {

@@ -37,7 +37,7 @@ impl Departures {
         (time * self.pace) as i64 as u64
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, time: f64, slot: usize) {
         let (bucket, buckets) = (self.bucket(time), self.heads.len());
         if bucket - self.present >= buckets as u64 {
@@ -51,10 +51,10 @@ impl Departures {
     }
 
     /// Hands over, with their times, all that leave until `time`, which never falls from call to call.
-    #[inline]
+    #[inline(always)]
     pub fn drain_until(&mut self, time: f64, mut leave: impl FnMut(usize, f64)) {
         let (last, buckets) = (self.bucket(time), self.heads.len());
-        for bucket in self.present..=last.min(self.present + buckets as u64 - 1) {
+        for bucket in self.present..(last + 1).min(self.present + buckets as u64) {
             let head = &mut self.heads[bucket as usize & (buckets - 1)];
             let (mut slot, mut kept) = (std::mem::replace(head, NONE), 0);
             while slot != NONE {

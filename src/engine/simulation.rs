@@ -110,7 +110,17 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
     }
 
     /// Handles everything that precedes an arrival at `time`.
+    #[inline(always)]
     fn advance_to(&mut self, time: f64) -> Result<()> {
+        if self.timers.next_time() <= time {
+            self.run_timers(time)?;
+        }
+        self.depart_until(time);
+        Ok(())
+    }
+
+    #[cold]
+    fn run_timers(&mut self, time: f64) -> Result<()> {
         while let Some((due, timer)) = self.timers.pop_before_arrival(time) {
             self.depart_until(due);
             match timer {
@@ -127,11 +137,10 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
             }
             self.report_progress();
         }
-        self.depart_until(time);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn depart_until(&mut self, time: f64) {
         self.departures.drain_until(time, |slot, due| self.layer.release(slot, due));
         self.now = time;

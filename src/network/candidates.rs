@@ -68,16 +68,22 @@ impl Candidates {
         Self::Listed((0..node_count).map(from).collect())
     }
 
-    /// The first of a pair's routes that `fits`.
-    #[inline]
-    pub fn first(&self, ends: (NodeId, NodeId), mut fits: impl FnMut(&[LinkId]) -> bool) -> Option<&[LinkId]> {
+    /// The first of a pair's routes on which `look` finds something, and that.
+    #[inline(always)]
+    pub fn find_map<T>(
+        &self,
+        ends: (NodeId, NodeId),
+        mut look: impl FnMut(&[LinkId]) -> Option<T>,
+    ) -> Option<(&[LinkId], T)> {
         let (mut routes, mut later) = match self {
             Self::Shortest(own) => (own.routes(ends, true), Some(own).filter(|own| own.k > FIRST_FEW)),
             Self::Listed(_) => (self.between(ends.0, ends.1), None),
         };
         loop {
-            if let Some(route) = routes.iter().find(|route| fits(route)) {
-                return Some(route);
+            for route in routes {
+                if let Some(found) = look(route) {
+                    return Some((route, found));
+                }
             }
             routes = later.take()?.routes(ends, false).get(FIRST_FEW..)?;
         }

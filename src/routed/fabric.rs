@@ -130,6 +130,12 @@ impl Fabric {
         self.pools[link]
     }
 
+    #[inline]
+    pub fn pools_of(&self, route: &[LinkId]) -> impl Iterator<Item = LinkId> + Clone {
+        let pools = &self.pools[..];
+        route.iter().map(move |&link| pools[link])
+    }
+
     /// One link of each pool.
     pub fn pools(&self) -> impl Iterator<Item = LinkId> {
         (0..self.pools.len()).filter(|&link| self.pools[link] == link)
@@ -187,16 +193,16 @@ impl<'a> Spare<'a> {
         self.on(link) >= bandwidth || self.fabric.holds(old, link)
     }
 
+    #[inline]
     pub fn reserve(&mut self, route: &[LinkId], bandwidth: Amount) {
-        for &link in route {
-            self.by_pool[self.fabric.pool(link)] -= bandwidth;
-        }
+        let by_pool = &mut self.by_pool[..];
+        self.fabric.pools_of(route).for_each(|pool| by_pool[pool] -= bandwidth);
     }
 
+    #[inline]
     pub fn release(&mut self, route: &[LinkId], bandwidth: Amount) {
-        for &link in route {
-            self.by_pool[self.fabric.pool(link)] += bandwidth;
-        }
+        let by_pool = &mut self.by_pool[..];
+        self.fabric.pools_of(route).for_each(|pool| by_pool[pool] += bandwidth);
     }
 
     pub fn shift(&mut self, old: &[LinkId], new: &[LinkId], bandwidth: Amount) {

@@ -58,7 +58,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// Books request `number` on a route that has room, and returns its slot.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, number: u64, request: &Request, route: &[LinkId], channel: usize) -> usize {
         let index = self.vacant.pop().unwrap_or_else(|| {
             self.slots.push(Slot::default());
@@ -71,7 +71,7 @@ impl<'a> Ledger<'a> {
         index
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, slot: usize, now: f64) {
         self.charge(slot, now);
         self.slots[slot].request = None;
@@ -180,7 +180,7 @@ impl<'a> Ledger<'a> {
         slot.is_shortest = route.len() == self.fabric.network.distance(slot.ends.0, slot.ends.1);
     }
 
-    #[inline]
+    #[inline(always)]
     fn charge(&mut self, slot: usize, now: f64) {
         let slot = &mut self.slots[slot];
         let time = now - std::mem::replace(&mut slot.charged_until, now);
@@ -189,6 +189,7 @@ impl<'a> Ledger<'a> {
         self.integrals.bandwidth += load * hops;
         self.integrals.hops += time * hops;
         self.integrals.on_shortest_path += time * f64::from(u8::from(slot.is_shortest));
-        slot.route.iter().for_each(|&link| self.link_integrals[link] += load);
+        let link_integrals = &mut self.link_integrals[..];
+        slot.route.iter().for_each(|&link| link_integrals[link] += load);
     }
 }

@@ -48,15 +48,6 @@ pub enum Policy {
 }
 
 impl Policy {
-    pub fn takes_first(&self) -> bool {
-        matches!(self, Self::First)
-    }
-
-    /// Whether it matters how much room a route has.
-    pub fn weighs_room(&self) -> bool {
-        matches!(self, Self::LeastLoaded | Self::Custom(_))
-    }
-
     /// `room` is `None` for a route on which the request does not fit.
     #[inline]
     pub fn choose<'a>(
@@ -66,8 +57,8 @@ impl Policy {
         request: &Request,
         mut room: impl FnMut(&[LinkId]) -> Option<Amount>,
     ) -> Option<&'a [LinkId]> {
-        if self.takes_first() {
-            return candidates.first(request.ends, |route| room(route).is_some());
+        if matches!(self, Self::First) {
+            return candidates.find_map(request.ends, room).map(|(route, _)| route);
         }
         let routes = candidates.between(request.ends.0, request.ends.1);
         let mut open = routes.iter().filter_map(|route| Some((route.as_slice(), room(route)?)));

@@ -18,6 +18,12 @@ pub fn count(set: &[u64]) -> usize {
     set.iter().map(|word| word.count_ones() as usize).sum()
 }
 
+/// The words of what the `chosen` of `sets`, which have `words` each, have in common.
+#[inline]
+pub fn common(sets: &[u64], words: usize, chosen: impl Iterator<Item = usize> + Clone) -> impl Iterator<Item = u64> {
+    (0..words).map(move |word| chosen.clone().fold(u64::MAX, |common, set| common & sets[set * words + word]))
+}
+
 /// In rising order.
 pub fn members(set: &[u64]) -> impl Iterator<Item = usize> {
     set.iter().enumerate().flat_map(|(index, &word)| {
@@ -29,7 +35,19 @@ pub fn members(set: &[u64]) -> impl Iterator<Item = usize> {
 
 #[inline]
 pub fn first(set: &[u64]) -> Option<usize> {
-    set.iter().position(|&word| word != 0).map(|index| 64 * index + set[index].trailing_zeros() as usize)
+    first_of(set.iter().copied())
+}
+
+/// Reads no more words than it must.
+#[inline(always)]
+pub fn first_of(words: impl Iterator<Item = u64>) -> Option<usize> {
+    // Unlike `find`, a plain loop is inlined.
+    for (index, word) in words.enumerate() {
+        if word != 0 {
+            return Some(64 * index + word.trailing_zeros() as usize);
+        }
+    }
+    None
 }
 
 /// The first channel from `start` on that is in the set, or with `absent` one that is not; else the end of the words.
@@ -57,11 +75,12 @@ pub fn blocks(set: &[u64]) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-#[inline]
-pub fn first_fit(set: &[u64], width: usize) -> Option<usize> {
+/// Reads no more words than it must.
+#[inline(always)]
+pub fn first_fit(words: impl Iterator<Item = u64>, width: usize) -> Option<usize> {
     // The free channels at the top of the words so far.
     let mut run = 0;
-    for (index, &word) in set.iter().enumerate() {
+    for (index, word) in words.enumerate() {
         if run + word.trailing_ones() as usize >= width {
             return Some(64 * index - run);
         }
@@ -124,7 +143,7 @@ mod tests {
             let mut starts = [0; 3];
             starts_of(&set, width, &mut starts);
             prop_assert_eq!(&members(&starts).collect::<Vec<_>>(), &fitting);
-            prop_assert_eq!(first_fit(&set, width), fitting.first().copied());
+            prop_assert_eq!(first_fit(set.into_iter(), width), fitting.first().copied());
             let openings = fitting.iter().copied().filter(|&start| start == 0 || !is_free(start - 1));
             prop_assert_eq!(best_fit(&set, width), openings.min_by_key(|&start| (start..).take_while(|&slot| is_free(slot)).count()));
         }

@@ -8,8 +8,9 @@ use rand::RngExt;
 use super::channels;
 use super::occupancy::Occupancy;
 use super::search::LightpathSearch;
+use crate::network::Amount;
 use crate::plan::Step;
-use crate::routed::{Fabric, Ledger, Routing, State};
+use crate::routed::{Fabric, Ledger, Policy, Routing, State};
 use crate::traffic::{Request, Stream};
 
 /// Which of the wavelengths that are free on a route to take.
@@ -62,6 +63,7 @@ impl<'a> Live<'a> {
     }
 
     /// Routes a request and returns its slot, or `None` if it is blocked.
+    #[inline]
     pub fn connect(&mut self, number: u64, request: &Request) -> Option<usize> {
         let occupancy = &self.occupancy;
         let mut assign = |free: &[u64]| match self.assignment {
@@ -74,8 +76,15 @@ impl<'a> Live<'a> {
             Routing::Adaptive(metric) => {
                 self.search.shortest(occupancy, request.ends, (*metric, usize::MAX), assign)?
             }
+            // The usual setting needs one look at each route, and no set of channels.
+            Routing::Among(candidates, Policy::First) if self.assignment == Assignment::FirstFit => {
+                candidates.find_map(request.ends, |route| channels::first_of(occupancy.free_along(route)))?
+            }
             Routing::Among(candidates, policy) => {
-                let room = |route: &[_]| occupancy.room_along(route, policy.weighs_room());
+                let room = |route: &[_]| {
+                    let count: usize = occupancy.free_along(route).map(|word| word.count_ones() as usize).sum();
+                    (count > 0).then(|| Amount::ONE * count)
+                };
                 let route = policy.choose(&occupancy.fabric.network, candidates, request, room)?;
                 self.free.iter_mut().zip(occupancy.free_along(route)).for_each(|(word, free)| *word = free);
                 (route, assign(&self.free)?)
@@ -85,6 +94,7 @@ impl<'a> Live<'a> {
         Some(self.ledger.insert(number, request, route, channel))
     }
 
+    #[inline]
     pub fn disconnect(&mut self, slot: usize, now: f64) {
         let (route, channel) = self.ledger.path_of(slot);
         self.occupancy.give_back(route, channel);
@@ -92,7 +102,7 @@ impl<'a> Live<'a> {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.occupancy.uses.iter().all(|&links| links == 0)
+        self.occupancy.is_empty()
     }
 
     /// Carries out checked steps that refer to the ledger's present state.

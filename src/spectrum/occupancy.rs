@@ -2,7 +2,7 @@
 
 use super::channels;
 use super::search::Channels;
-use crate::network::{Amount, LinkId};
+use crate::network::LinkId;
 use crate::routed::{Fabric, State};
 
 /// A lightpath may change fibres at a node, so a channel is free on a link while any fibre has it free.
@@ -10,7 +10,7 @@ use crate::routed::{Fabric, State};
 pub struct Occupancy<'a> {
     pub fabric: &'a Fabric,
     words: usize,
-    /// Per pool and channel: the fibres on which it is free.
+    /// Per pool and channel: the fibres on which it is free. Empty if no link has several, as `free` then says it all.
     spare_fibers: Vec<u8>,
     /// Per pool: the set of free channels.
     free: Vec<u64>,
@@ -26,7 +26,9 @@ impl<'a> Occupancy<'a> {
         for link in (0..links).filter(|&link| fabric.fibers(link) > 0) {
             (0..count).for_each(|channel| channels::toggle(&mut free[link * words..], channel));
         }
-        let spare_fibers = (0..links).flat_map(|link| std::iter::repeat_n(fabric.fibers(link) as u8, count)).collect();
+        let counted = if (0..links).any(|link| fabric.fibers(link) > 1) { links } else { 0 };
+        let spare_fibers =
+            (0..counted).flat_map(|link| std::iter::repeat_n(fabric.fibers(link) as u8, count)).collect();
         Self { fabric, words, spare_fibers, free, uses: vec![0; count] }
     }
 
@@ -43,6 +45,11 @@ impl<'a> Occupancy<'a> {
         &self.free[self.fabric.pool(link) * self.words..][..self.words]
     }
 
+    pub fn is_empty(&self) -> bool {
+        let empty = Self::empty(self.fabric);
+        (&self.free, &self.spare_fibers, &self.uses) == (&empty.free, &empty.spare_fibers, &empty.uses)
+    }
+
     pub fn is_free(&self, link: LinkId, channel: usize) -> bool {
         channels::contains(self.free_on(link), channel)
     }
@@ -50,44 +57,41 @@ impl<'a> Occupancy<'a> {
     /// The words of the set of channels that are free on all of `route`.
     #[inline]
     pub fn free_along(&self, route: &[LinkId]) -> impl Iterator<Item = u64> {
-        (0..self.words).map(move |word| {
-            route.iter().fold(u64::MAX, |common, &link| common & self.free[self.fabric.pool(link) * self.words + word])
-        })
-    }
-
-    /// The number of those channels or, without `counts`, 1; `None` if there are none.
-    #[inline]
-    pub fn room_along(&self, route: &[LinkId], counts: bool) -> Option<Amount> {
-        let mut words = self.free_along(route);
-        let count = match counts {
-            true => words.map(|word| word.count_ones() as usize).sum(),
-            false => usize::from(words.any(|word| word != 0)),
-        };
-        (count > 0).then(|| Amount::ONE * count)
+        channels::common(&self.free, self.words, self.fabric.pools_of(route))
     }
 
     #[inline]
     pub fn take(&mut self, route: &[LinkId], channel: usize) {
-        for pool in route.iter().map(|&link| self.fabric.pool(link)) {
-            let spare = &mut self.spare_fibers[pool * self.uses.len() + channel];
-            *spare -= 1;
-            if *spare == 0 {
-                channels::toggle(&mut self.free[pool * self.words..], channel);
-            }
-        }
+        debug_assert!(route.iter().all(|&link| self.is_free(link, channel)));
         self.uses[channel] += route.len();
+        self.change(route, channel, |spare| {
+            *spare -= 1;
+            *spare == 0
+        });
     }
 
     #[inline]
     pub fn give_back(&mut self, route: &[LinkId], channel: usize) {
-        for pool in route.iter().map(|&link| self.fabric.pool(link)) {
-            let spare = &mut self.spare_fibers[pool * self.uses.len() + channel];
-            if *spare == 0 {
-                channels::toggle(&mut self.free[pool * self.words..], channel);
-            }
-            *spare += 1;
-        }
         self.uses[channel] -= route.len();
+        self.change(route, channel, |spare| {
+            *spare += 1;
+            *spare == 1
+        });
+    }
+
+    /// `count` changes the spare fibres of a link, and says whether that opened or closed the channel.
+    #[inline(always)]
+    fn change(&mut self, route: &[LinkId], channel: usize, count: impl Fn(&mut u8) -> bool) {
+        let (pools, words, free) = (self.fabric.pools_of(route), self.words, &mut self.free[channel / 64..]);
+        let mut toggle = |pool: LinkId| free[pool * words] ^= 1 << (channel % 64);
+        if self.spare_fibers.is_empty() {
+            return pools.for_each(toggle);
+        }
+        for pool in pools {
+            if count(&mut self.spare_fibers[pool * self.uses.len() + channel]) {
+                toggle(pool);
+            }
+        }
     }
 }
 

@@ -82,6 +82,7 @@ pub(super) fn run(
 }
 
 impl RunLog<'_, '_> {
+    #[inline(never)]
     fn write_request(&mut self, &RequestRecord { request, path, in_warmup }: &RequestRecord<'_>) -> Result<()> {
         let setup = self.setup;
         let (network, links) = (&setup.fabric.network, path.unwrap_or_default().0);
@@ -115,7 +116,7 @@ impl RunLog<'_, '_> {
 }
 
 impl Log for RunLog<'_, '_> {
-    #[inline]
+    #[inline(always)]
     fn request(&mut self, record: &RequestRecord<'_>) -> Result<()> {
         if let Some(sizes) = self.sizes.as_mut().filter(|_| !record.in_warmup) {
             sizes.count(record.request.bandwidth, record.path.is_none());

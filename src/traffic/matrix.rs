@@ -37,6 +37,7 @@ impl Matrix {
         &self.pairs
     }
 
+    #[inline]
     pub fn sample(&self, rng: &mut impl Rng) -> (NodeId, NodeId) {
         self.pairs[self.index.sample(rng)]
     }

@@ -92,7 +92,7 @@ pub enum Requests<'a> {
 }
 
 impl Requests<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn next_event(&mut self) -> Result<Option<Event>> {
         match self {
             Self::Poisson(arrivals) => Ok(Some(Event::Arrival(arrivals.draw()))),

@@ -71,9 +71,9 @@ impl<'a> Draft<'a> {
     }
 
     pub fn lowest_on(&self, route: &[LinkId], bandwidth: Amount) -> Option<Place> {
-        let (width, mut free) = (self.width(bandwidth, route)?, vec![0; self.slots.words]);
-        self.slots.free_along(route, &mut free);
-        channels::first_fit(&free, width).map(|start| Place { route: route.to_vec(), block: start..start + width })
+        let width = self.width(bandwidth, route)?;
+        channels::first_fit(self.slots.free_along(route), width)
+            .map(|start| Place { route: route.to_vec(), block: start..start + width })
     }
 
     /// Looks at the spectrum as a connection that has not moved sees it.

@@ -19,7 +19,7 @@ pub struct Live<'a> {
     slots: Slots<'a>,
     rng: Stream,
     finder: Finder<'a>,
-    /// The slots that are free along the route that was looked at last.
+    /// The slots that are free along the chosen route.
     free: Vec<u64>,
 }
 
@@ -40,28 +40,35 @@ impl<'a> Live<'a> {
     /// Routes a request and returns its slot in the ledger, or `None` if it is blocked.
     #[inline]
     pub fn connect(&mut self, number: u64, request: &Request) -> Option<usize> {
-        let (Request { ends, bandwidth, .. }, fabric, slots, free) =
-            (*request, self.slots.fabric, &self.slots, &mut self.free);
-        let policy = if let Routing::Among(_, policy) = self.routing { Some(policy) } else { None };
-        let mut first_fit = None;
-        let mut look_at = |route: &[LinkId]| {
+        let (Request { ends, bandwidth, .. }, fabric, slots) = (*request, self.slots.fabric, &self.slots);
+        let first_fit = |route: &[LinkId]| {
             let (width, _) = fabric.span(bandwidth, route)?;
-            slots.free_along(route, free);
-            first_fit = Some((channels::first_fit(free, width)?, width));
-            Some(Amount::ONE * if policy.is_some_and(Policy::weighs_room) { channels::count(free) } else { 1 })
+            Some((channels::first_fit(slots.free_along(route), width)?, width))
         };
-        let route = match self.routing {
-            Routing::Adaptive(metric) => self.finder.shortest(slots, ends, bandwidth, *metric)?,
-            Routing::Among(candidates, policy) => policy.choose(&fabric.network, candidates, request, &mut look_at)?,
+        let (route, (first, width)) = match self.routing {
+            Routing::Among(candidates, Policy::First) => candidates.find_map(ends, first_fit)?,
+            Routing::Among(candidates, policy) => {
+                let free_slots =
+                    |route: &[_]| slots.free_along(route).map(|word| word.count_ones() as usize).sum::<usize>();
+                let room = |route: &[_]| first_fit(route).map(|_| Amount::ONE * free_slots(route));
+                let route = policy.choose(&fabric.network, candidates, request, room)?;
+                (route, first_fit(route)?)
+            }
+            Routing::Adaptive(metric) => {
+                let route = self.finder.shortest(slots, ends, bandwidth, *metric)?;
+                (route, first_fit(route)?)
+            }
         };
-        if !policy.is_some_and(Policy::takes_first) {
-            look_at(route)?;
-        }
-        let (first, width) = first_fit?;
+        let mut note_free = || self.free.iter_mut().zip(slots.free_along(route)).for_each(|(word, free)| *word = free);
         let start = match self.assignment {
-            Assignment::BestFit => channels::best_fit(free, width)?,
+            Assignment::BestFit => {
+                note_free();
+                channels::best_fit(&self.free, width)?
+            }
             Assignment::Random => {
-                let starts = || channels::blocks(free).map(|block| block.start..(block.end + 1).saturating_sub(width));
+                note_free();
+                let starts =
+                    || channels::blocks(&self.free).map(|block| block.start..(block.end + 1).saturating_sub(width));
                 starts().flatten().nth(self.rng.random_range(0..starts().map(|own| own.len()).sum()))?
             }
             Assignment::FirstFit | Assignment::MostUsed => first,

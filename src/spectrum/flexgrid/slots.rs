@@ -33,13 +33,10 @@ impl<'a> Slots<'a> {
         &self.free[self.fabric.pool(link) * self.words..][..self.words]
     }
 
-    /// Sets `common` to the slots that are free on all of a route.
+    /// The words of the set of slots that are free on all of a route.
     #[inline]
-    pub fn free_along(&self, route: &[LinkId], common: &mut [u64]) {
-        common.fill(u64::MAX);
-        for &link in route {
-            common.iter_mut().zip(self.free_on(link)).for_each(|(word, free)| *word &= free);
-        }
+    pub fn free_along(&self, route: &[LinkId]) -> impl Iterator<Item = u64> {
+        channels::common(&self.free, self.words, self.fabric.pools_of(route))
     }
 
     #[inline]
@@ -54,9 +51,10 @@ impl<'a> Slots<'a> {
 
     #[inline]
     fn change(&mut self, route: &[LinkId], block: Range<usize>, change: impl Fn(u64, u64) -> u64) {
+        let (words, free) = (self.words, &mut self.free[..]);
         for (index, mask) in channels::masks(block) {
-            for &link in route {
-                let word = &mut self.free[self.fabric.pool(link) * self.words + index];
+            for pool in self.fabric.pools_of(route) {
+                let word = &mut free[pool * words + index];
                 *word = change(*word, mask);
             }
         }
