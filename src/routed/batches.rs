@@ -29,7 +29,7 @@ fn earliest_batches(state: &State, steps: &[Step], budget: &Budget, keep_order: 
     let fabric = &state.fabric;
     let slots = |connection: usize, route: &[LinkId], channel: usize| {
         let (width, size) = fabric.span(state.connections[connection].bandwidth, route).unwrap_or_default();
-        let firsts = route.iter().map(|&link| fabric.pool(link) * fabric.channels() + channel);
+        let firsts = fabric.pools_of(route).map(|pool| pool * fabric.channels() + channel);
         let mut slots: Vec<usize> = firsts.flat_map(|first| first..first + width).collect();
         slots.sort_unstable();
         (slots, size)

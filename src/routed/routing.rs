@@ -48,6 +48,11 @@ pub enum Policy {
 }
 
 impl Policy {
+    /// Whether it matters how much room a route has.
+    pub fn weighs_room(&self) -> bool {
+        matches!(self, Self::LeastLoaded | Self::Custom(_))
+    }
+
     /// `room` is `None` for a route on which the request does not fit.
     #[inline]
     pub fn choose<'a>(

@@ -15,7 +15,12 @@ pub fn toggle(set: &mut [u64], channel: usize) {
 }
 
 pub fn count(set: &[u64]) -> usize {
-    set.iter().map(|word| word.count_ones() as usize).sum()
+    count_of(set.iter().copied())
+}
+
+#[inline]
+pub fn count_of(words: impl Iterator<Item = u64>) -> usize {
+    words.map(|word| word.count_ones() as usize).sum()
 }
 
 /// The words of what the `chosen` of `sets`, which have `words` each, have in common.

@@ -8,7 +8,6 @@ use rand::RngExt;
 use super::channels;
 use super::occupancy::Occupancy;
 use super::search::LightpathSearch;
-use crate::network::Amount;
 use crate::plan::Step;
 use crate::routed::{Fabric, Ledger, Policy, Routing, State};
 use crate::traffic::{Request, Stream};
@@ -81,10 +80,7 @@ impl<'a> Live<'a> {
                 candidates.find_map(request.ends, |route| channels::first_of(occupancy.free_along(route)))?
             }
             Routing::Among(candidates, policy) => {
-                let room = |route: &[_]| {
-                    let count: usize = occupancy.free_along(route).map(|word| word.count_ones() as usize).sum();
-                    (count > 0).then(|| Amount::ONE * count)
-                };
+                let room = |route: &[_]| occupancy.room_along(route, policy.weighs_room());
                 let route = policy.choose(&occupancy.fabric.network, candidates, request, room)?;
                 self.free.iter_mut().zip(occupancy.free_along(route)).for_each(|(word, free)| *word = free);
                 (route, assign(&self.free)?)

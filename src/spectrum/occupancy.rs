@@ -2,7 +2,7 @@
 
 use super::channels;
 use super::search::Channels;
-use crate::network::LinkId;
+use crate::network::{Amount, LinkId};
 use crate::routed::{Fabric, State};
 
 /// A lightpath may change fibres at a node, so a channel is free on a link while any fibre has it free.
@@ -60,6 +60,17 @@ impl<'a> Occupancy<'a> {
         channels::common(&self.free, self.words, self.fabric.pools_of(route))
     }
 
+    /// The number of those channels or, without `counts`, 1; `None` if there are none.
+    #[inline]
+    pub fn room_along(&self, route: &[LinkId], counts: bool) -> Option<Amount> {
+        let mut words = self.free_along(route);
+        let count = match counts {
+            true => channels::count_of(words),
+            false => usize::from(words.any(|word| word != 0)),
+        };
+        (count > 0).then(|| Amount::ONE * count)
+    }
+
     #[inline]
     pub fn take(&mut self, route: &[LinkId], channel: usize) {
         debug_assert!(route.iter().all(|&link| self.is_free(link, channel)));
@@ -82,8 +93,8 @@ impl<'a> Occupancy<'a> {
     /// `count` changes the spare fibres of a link, and says whether that opened or closed the channel.
     #[inline(always)]
     fn change(&mut self, route: &[LinkId], channel: usize, count: impl Fn(&mut u8) -> bool) {
-        let (pools, words, free) = (self.fabric.pools_of(route), self.words, &mut self.free[channel / 64..]);
-        let mut toggle = |pool: LinkId| free[pool * words] ^= 1 << (channel % 64);
+        let (pools, words, free) = (self.fabric.pools_of(route), self.words, &mut self.free[..]);
+        let mut toggle = |pool: LinkId| channels::toggle(&mut free[pool * words..], channel);
         if self.spare_fibers.is_empty() {
             return pools.for_each(toggle);
         }

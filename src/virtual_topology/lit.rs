@@ -65,28 +65,23 @@ impl<'a> Lit<'a> {
         own.drain(count.min(own.len())..).for_each(|(route, channel)| self.occupancy.give_back(&route, channel));
     }
 
-    /// Removes the newest lightpath of a pair, and returns the pairs that may have gained a free one: those that can
-    /// pass through a node of its route on its wavelength.
+    /// Removes the newest lightpath of a pair, and returns the pairs that may have gained a free one: on its
+    /// wavelength, their source has a way to its route, and their target a way from it.
     pub fn remove(&mut self, pair: Pair) -> Vec<Pair> {
         let index = self.index(pair);
         let Some((route, channel)) = self.by_pair[index].pop() else { return Vec::new() };
         self.occupancy.give_back(&route, channel);
         let links = self.occupancy.fabric.network.links();
-        let ends = |link: usize| (links[link].source, links[link].target);
-        let free: Vec<Pair> =
-            (0..links.len()).filter(|&link| self.occupancy.is_free(link, channel)).map(ends).collect();
-        let spread = |turn: fn(Pair) -> Pair| {
-            let mut reached = vec![false; self.nodes];
-            route.iter().for_each(|&link| reached[turn(ends(link)).1] = true);
-            let mut has_grown = true;
-            while std::mem::take(&mut has_grown) {
-                for (from, to) in free.iter().map(|&hop| turn(hop)) {
-                    has_grown |= reached[from] && !std::mem::replace(&mut reached[to], true);
-                }
-            }
-            (0..self.nodes).filter(|&node| reached[node]).collect::<Vec<_>>()
+        let mut is_free = vec![false; self.by_pair.len()];
+        for (id, link) in links.iter().enumerate() {
+            is_free[self.index((link.source, link.target))] |= self.occupancy.is_free(id, channel);
+        }
+        let reached = |root: NodeId, turn: fn(Pair) -> Pair| {
+            let before = tree(self.nodes, root, None, |hop| is_free[self.index(turn(hop))]);
+            (0..self.nodes).filter(|&node| node == root || before[node].is_some()).collect::<Vec<_>>()
         };
-        let (sources, targets) = (spread(|(from, to)| (to, from)), spread(|hop| hop));
+        // The route is free now, so what reaches any of its nodes reaches the last, and the first reaches them all.
+        let (sources, targets) = (reached(pair.1, |(from, to)| (to, from)), reached(pair.0, |hop| hop));
         sources.iter().flat_map(|&source| targets.iter().map(move |&target| (source, target))).collect()
     }
 

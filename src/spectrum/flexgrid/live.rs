@@ -49,7 +49,7 @@ impl<'a> Live<'a> {
             Routing::Among(candidates, Policy::First) => candidates.find_map(ends, first_fit)?,
             Routing::Among(candidates, policy) => {
                 let free_slots =
-                    |route: &[_]| slots.free_along(route).map(|word| word.count_ones() as usize).sum::<usize>();
+                    |route: &[_]| if policy.weighs_room() { channels::count_of(slots.free_along(route)) } else { 1 };
                 let room = |route: &[_]| first_fit(route).map(|_| Amount::ONE * free_slots(route));
                 let route = policy.choose(&fabric.network, candidates, request, room)?;
                 (route, first_fit(route)?)

@@ -54,10 +54,7 @@ impl Routes {
     /// The index of a route, which need not be a candidate.
     pub fn add(&mut self, fabric: &Fabric, links: &Route) -> usize {
         *self.indexes.entry(links.clone()).or_insert_with(|| {
-            let (pools, price) = (
-                links.iter().map(|&link| fabric.pool(link)).collect(),
-                links.iter().map(|&link| self.weights[link]).sum(),
-            );
+            let (pools, price) = (fabric.pools_of(links).collect(), links.iter().map(|&link| self.weights[link]).sum());
             self.all.push(PricedRoute { links: links.clone(), pools, price });
             self.all.len() - 1
         })

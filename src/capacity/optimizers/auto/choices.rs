@@ -71,7 +71,7 @@ impl Choices {
                 // A route that is never proposed as the last can still serve as a stop.
                 if copies > 0 || position == 0 || budget.max_moves_per_connection > 1 {
                     choices.deck.extend(std::iter::repeat_n((index as u32, choices.all.len() as u32), copies));
-                    let pools = route.iter().map(|&link| fabric.pool(link)).collect();
+                    let pools = fabric.pools_of(route).collect();
                     choices.all.push(Choice { route: route.clone(), pools, bandwidth: size * route.len() as f64 });
                 }
             }

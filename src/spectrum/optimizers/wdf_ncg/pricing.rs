@@ -53,7 +53,7 @@ pub fn configuration(
             });
             for (priced, route) in [Some((priced, shortest.to_vec())), next.flatten()].into_iter().flatten() {
                 if priced - of_cuts(&route) < worth && known.insert(route.clone()) {
-                    let rows = route.iter().map(|&link| fabric.pool(link)).chain([links + pair]);
+                    let rows = fabric.pools_of(&route).chain([links + pair]);
                     let cost = route.len() as f64 - duals.pairs[pair] - of_cuts(&route);
                     let entries = rows.map(|row| (row, 1.0)).collect();
                     model.add_column(Column { upper: f64::INFINITY, ..Column::binary(cost, entries) });
