@@ -15,6 +15,8 @@ pub const TOPOLOGIES: Catalogue = embed!(
     "cost239",
     "germany50",
     "mesh32",
+    "mesh32-balanced",
+    "mesh9",
     "net1",
     "net2",
     "nsfnet",

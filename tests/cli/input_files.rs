@@ -103,7 +103,9 @@ fn built_in_networks_have_their_published_sizes() {
         ("net1", 4, 8),
         ("net2", 4, 10),
         ("mesh32", 32, 250),
+        ("mesh32-balanced", 32, 250),
         ("sparse55", 55, 144),
+        ("mesh9", 9, 24),
         ("core9", 9, 24),
     ];
     for (name, node_count, link_count) in sizes {
