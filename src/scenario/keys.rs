@@ -87,7 +87,7 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("traffic.bandwidth.low", Kind::Amount),
     ("traffic.bandwidth.high", Kind::Amount),
     ("traffic.bandwidth.step", Kind::Amount),
-    ("routing.policy", Kind::Extensible(&["shortest-available", "k-shortest", "least-loaded"])),
+    ("routing.policy", Kind::Extensible(&["shortest-available", "k-shortest", "least-loaded", "first-wavelength"])),
     ("routing.metric", Kind::Choice(&["hops", "length"])),
     ("routing.k", Kind::Whole(1)),
     ("routing.order", Kind::Choice(&["given", "spectrum"])),

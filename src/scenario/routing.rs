@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::formats::{limits, routes};
 use crate::network::{Candidates, Metric, NodeId};
 use crate::routed::{Fabric, Model, Policy, Routing};
-use crate::spectrum::Assignment;
+use crate::spectrum::{Assignment, Precedence};
 use crate::traffic::Traffic;
 
 const MAX_COMPUTED_ROUTES: u64 = 10_000;
@@ -24,8 +24,7 @@ pub fn routing(
 ) -> Result<Routing> {
     let network = &topology.network;
     let file = settings.source("routing.routes", &[], &[])?;
-    let policy = match settings.text("routing.policy", if file.is_some() { "k-shortest" } else { "shortest-available" })
-    {
+    let policy = match policy_name(settings) {
         "k-shortest" => Policy::First,
         "least-loaded" => Policy::LeastLoaded,
         typed => match extensions::find(&settings.extensions().routing_policies, settings, "routing.policy", typed)? {
@@ -73,6 +72,24 @@ pub fn routing(
         }))
     })?;
     Ok(Routing::Among(sorted, policy))
+}
+
+fn policy_name<'a>(settings: &mut Settings<'a>) -> &'a str {
+    let default = if settings.has("routing.routes") { "k-shortest" } else { "shortest-available" };
+    settings.text("routing.policy", default)
+}
+
+/// `first-wavelength` routes as `shortest-available` does, but on a wavelength that was chosen before.
+pub fn precedence(settings: &mut Settings<'_>, model: Model) -> Result<Precedence> {
+    match (policy_name(settings), model) {
+        ("first-wavelength", Model::Wavelength) => Ok(Precedence::Wavelength),
+        ("first-wavelength", _) => Err(settings.error(
+            "routing.policy",
+            format!("first-wavelength does not apply to the {} model", model.name()),
+            "use shortest-available, k-shortest or least-loaded",
+        )),
+        _ => Ok(Precedence::Route),
+    }
 }
 
 /// The routes of fewest hops, as many for each of the `pairs` as `key` says, or all.

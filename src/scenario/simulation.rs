@@ -11,7 +11,7 @@ use crate::engine::{self, Defrag, End, Log, Measurement, Metric, Schedule, Unlog
 use crate::error::Result;
 use crate::plan::Effort;
 use crate::routed::{Fabric, Routing};
-use crate::spectrum::{Assignment, flexgrid};
+use crate::spectrum::{Assignment, Precedence, flexgrid};
 use crate::stats::{MetricRange, round_to_digits};
 use crate::traffic::{Poisson, Traffic, stream};
 use crate::{capacity, spectrum};
@@ -28,6 +28,7 @@ pub struct Simulation {
     routing: Routing,
     /// `None` in the capacity model.
     assignment: Option<Assignment>,
+    precedence: Precedence,
     schedule: Schedule,
     defrag: Option<Defrag>,
     target: Option<Target>,
@@ -55,6 +56,7 @@ impl Simulation {
             logs_snapshots: settings.flag("output.snapshots", false),
             seed: settings.whole("seed", 1),
             routing: routing::routing(settings, inputs, &topology, &fabric, &traffic)?,
+            precedence: routing::precedence(settings, fabric.model())?,
             defrag: defrag::defrag(settings, &fabric, &traffic, &schedule)?,
             target: Target::read(settings, &traffic)?,
             fabric,
@@ -168,8 +170,8 @@ impl Simulation {
     }
 
     fn lit_network(&self, assignment: Assignment, replication: u64) -> spectrum::Live<'_> {
-        let mut live =
-            spectrum::Live::new(&self.fabric, &self.routing, assignment, stream(self.seed, replication, "assignment"));
+        let rng = stream(self.seed, replication, "assignment");
+        let mut live = spectrum::Live::new(&self.fabric, &self.routing, assignment, self.precedence, rng);
         if let Traffic::AddDrop(process) = &self.traffic {
             let demands = process.initial_demands(self.seed, replication);
             live.preload(&spectrum::provision(&self.fabric, &demands, INITIAL_PROVISIONING).state);

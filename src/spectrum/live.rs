@@ -8,6 +8,7 @@ use rand::RngExt;
 use super::channels;
 use super::occupancy::Occupancy;
 use super::search::LightpathSearch;
+use crate::network::Amount;
 use crate::plan::Step;
 use crate::routed::{Fabric, Ledger, Policy, Routing, State};
 use crate::traffic::{Request, Stream};
@@ -23,10 +24,20 @@ pub enum Assignment {
     BestFit,
 }
 
+/// Which half of a lightpath is chosen first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precedence {
+    /// The routing policy picks a route, and the assignment one of the wavelengths that are free on it.
+    Route,
+    /// The assignment picks among the wavelengths that have any free route, and the policy a route on that one.
+    Wavelength,
+}
+
 pub struct Live<'a> {
     pub ledger: Ledger<'a>,
     pub routing: &'a Routing,
     assignment: Assignment,
+    precedence: Precedence,
     occupancy: Occupancy<'a>,
     rng: Stream,
     search: LightpathSearch,
@@ -34,12 +45,19 @@ pub struct Live<'a> {
 }
 
 impl<'a> Live<'a> {
-    pub fn new(fabric: &'a Arc<Fabric>, routing: &'a Routing, assignment: Assignment, rng: Stream) -> Self {
+    pub fn new(
+        fabric: &'a Arc<Fabric>,
+        routing: &'a Routing,
+        assignment: Assignment,
+        precedence: Precedence,
+        rng: Stream,
+    ) -> Self {
         let (ledger, occupancy) = (Ledger::new(fabric), Occupancy::empty(fabric));
         Self {
             ledger,
             routing,
             assignment,
+            precedence,
             occupancy,
             rng,
             search: LightpathSearch::default(),
@@ -72,6 +90,19 @@ impl<'a> Live<'a> {
             Assignment::MostUsed => channels::members(free).min_by_key(|&channel| Reverse(occupancy.uses[channel])),
         };
         let (route, channel) = match self.routing {
+            Routing::Adaptive(metric) if self.precedence == Precedence::Wavelength => {
+                self.search.shortest_on_chosen_channel(occupancy, request.ends, *metric, assign)?
+            }
+            Routing::Among(candidates, policy) if self.precedence == Precedence::Wavelength => {
+                self.free.fill(0);
+                for route in candidates.between(request.ends.0, request.ends.1) {
+                    self.free.iter_mut().zip(occupancy.free_along(route)).for_each(|(word, free)| *word |= free);
+                }
+                let channel = assign(&self.free)?;
+                let room =
+                    |route: &[_]| route.iter().all(|&link| occupancy.is_free(link, channel)).then_some(Amount::ONE);
+                (policy.choose(&occupancy.fabric.network, candidates, request, room)?, channel)
+            }
             Routing::Adaptive(metric) => {
                 self.search.shortest(occupancy, request.ends, (*metric, usize::MAX), assign)?
             }

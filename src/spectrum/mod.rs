@@ -16,7 +16,7 @@ mod search;
 mod tests;
 
 pub use dependency::Dependencies;
-pub use live::{Assignment, Live};
+pub use live::{Assignment, Live, Precedence};
 pub use occupancy::Occupancy;
 pub use provision::{MAX_DEMANDS, provision};
 pub use search::LightpathSearch;

@@ -13,6 +13,14 @@ pub trait Channels {
     fn open_on(&self, link: LinkId) -> &[u64];
 }
 
+/// Which of the channels that reach the target a search is to find.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    /// Those that have a shortest lightpath.
+    Nearest,
+    Any,
+}
+
 /// Working memory for searches that carry a set of channels to each node.
 #[derive(Default)]
 pub struct LightpathSearch {
@@ -33,23 +41,46 @@ impl LightpathSearch {
         (metric, max_hops): (Metric, usize),
         choose: impl FnOnce(&[u64]) -> Option<usize>,
     ) -> Option<(&[LinkId], usize)> {
-        let network = &open.fabric().network;
-        let channel = choose(self.nearest_channels(open, ends, metric, max_hops))?;
-        let is_free = |link| channels::contains(open.open_on(link), channel);
-        let route = match metric {
-            Metric::Hops => self.paths.fewest_hops(network, ends, max_hops, is_free),
-            Metric::Length => self.paths.cheapest(network, ends, |link| is_free(link).then(|| network.length(link))),
-        }?;
+        let channel = choose(self.reachable_channels(open, ends, (metric, max_hops), Reach::Nearest))?;
+        let route = self.route_on(open, channel, ends, (metric, max_hops))?;
         Some((route, channel))
     }
 
+    /// `choose` picks among the channels that have any route, however long. Returns the shortest on that channel.
+    pub fn shortest_on_chosen_channel(
+        &mut self,
+        open: &impl Channels,
+        ends: (NodeId, NodeId),
+        metric: Metric,
+        choose: impl FnOnce(&[u64]) -> Option<usize>,
+    ) -> Option<(&[LinkId], usize)> {
+        let channel = choose(self.reachable_channels(open, ends, (Metric::Hops, usize::MAX), Reach::Any))?;
+        let route = self.route_on(open, channel, ends, (metric, usize::MAX))?;
+        Some((route, channel))
+    }
+
+    fn route_on(
+        &mut self,
+        open: &impl Channels,
+        channel: usize,
+        ends: (NodeId, NodeId),
+        (metric, max_hops): (Metric, usize),
+    ) -> Option<&[LinkId]> {
+        let network = &open.fabric().network;
+        let is_free = |link| channels::contains(open.open_on(link), channel);
+        match metric {
+            Metric::Hops => self.paths.fewest_hops(network, ends, max_hops, is_free),
+            Metric::Length => self.paths.cheapest(network, ends, |link| is_free(link).then(|| network.length(link))),
+        }
+    }
+
     /// A* on all channels together: each channel settles at each node once.
-    fn nearest_channels(
+    fn reachable_channels(
         &mut self,
         open: &impl Channels,
         (source, target): (NodeId, NodeId),
-        metric: Metric,
-        max_hops: usize,
+        (metric, max_hops): (Metric, usize),
+        reach: Reach,
     ) -> &[u64] {
         let (network, words) = (&open.fabric().network, channels::words_for(open.fabric().channels()));
         let (to_go, max_hops) = (network.hops_to(target), max_hops.min(network.node_count()));
@@ -62,7 +93,7 @@ impl LightpathSearch {
         self.queue.push(Reverse((0, to_go[source] as usize, source, 0)));
         let mut nearest = None;
         while let Some(Reverse((length, hops, node, at))) = self.queue.pop() {
-            if nearest.is_some_and(|nearest| (length, hops) > nearest) {
+            if reach == Reach::Nearest && nearest.is_some_and(|nearest| (length, hops) > nearest) {
                 break;
             }
             for word in 0..words {

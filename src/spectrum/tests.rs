@@ -144,6 +144,24 @@ proptest! {
     }
 
     #[test]
+    fn a_wavelength_is_chosen_among_all_that_have_a_route(seed: u64, duplex: bool) {
+        let state = filled(empty(random_network(seed, 6, 3), 4, 1, duplex), seed, 16);
+        let free = free_lightpaths(&state, (0, 3));
+        let mut offered = BTreeSet::new();
+        let choose_the_last = |set: &[u64]| {
+            offered.extend(channels::members(set));
+            offered.last().copied()
+        };
+        let mut search = LightpathSearch::default();
+        let found = search.shortest_on_chosen_channel(&Occupancy::of(&state), (0, 3), Metric::Hops, choose_the_last);
+
+        prop_assert_eq!(&offered, &free.iter().map(|(_, channel)| *channel).collect());
+        let on_the_last = free.iter().filter(|(_, channel)| Some(channel) == offered.last());
+        let expected = on_the_last.map(|(route, channel)| (route.len(), *channel)).min();
+        prop_assert_eq!(found.map(|(route, channel)| (route.len(), channel)), expected);
+    }
+
+    #[test]
     fn auto_reaches_the_optimum(seed: u64, duplex: bool, self_overlap: bool, max_reroutings in 0..4usize, two_fibers: bool) {
         let (wavelengths, fibers) = if two_fibers { (1, 2) } else { (2, 1) };
         let state = filled(empty(random_network(seed, 5, 2), wavelengths, fibers, duplex), seed, 7);

@@ -71,6 +71,25 @@ fn policies_and_assignments_choose_as_defined() {
 }
 
 #[test]
+fn first_wavelength_takes_a_detour_before_it_takes_the_next_wavelength() {
+    let lab = Lab::with_trace(&["a,b,1,9", "a,c,1,1", "c,b,1,1"], &["0,9,a,b,1"; 5]);
+    let policy = "network.wavelengths=2 routing.policy=first-wavelength";
+    assert_eq!(lightpaths(&lab, policy), "a>b@0 a>c>b@0 a>b@1 a>c>b@1 @");
+    assert_eq!(lightpaths(&lab, &format!("{policy} routing.metric=length")), "a>c>b@0 a>b@0 a>c>b@1 a>b@1 @");
+
+    let with_routes = format!("{policy} routing.routes=routes.csv");
+    lab.write("routes.csv", "source,target,route\na,b,a>c>b\na,b,a>b\n");
+    assert_eq!(lightpaths(&lab, &with_routes), "a>b@0 a>c>b@0 a>b@1 a>c>b@1 @");
+    lab.write("routes.csv", "source,target,route\na,b,a>c>b\n");
+    assert_eq!(lightpaths(&lab, &with_routes), "a>c>b@0 a>c>b@1 @ @ @");
+
+    for model in ["capacity", "flexgrid"] {
+        let cause = format!("first-wavelength does not apply to the {model} model");
+        lab.try_run(&format!("model={model} routing.policy=first-wavelength")).expect(2, &[&cause]);
+    }
+}
+
+#[test]
 fn add_drop_starts_full_and_defragments_at_each_tenth_lost() {
     let lab = Lab::new();
     lab.write(
