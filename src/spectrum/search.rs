@@ -1,7 +1,7 @@
 //! The shortest lightpath over all channels at once.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use super::channels;
 use crate::network::{LinkId, Metric, NodeId, PathSearch};
@@ -13,14 +13,6 @@ pub trait Channels {
     fn open_on(&self, link: LinkId) -> &[u64];
 }
 
-/// Which of the channels that reach the target a search is to find.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Reach {
-    /// Those that have a shortest lightpath.
-    Nearest,
-    Any,
-}
-
 /// Working memory for searches that carry a set of channels to each node.
 #[derive(Default)]
 pub struct LightpathSearch {
@@ -29,6 +21,7 @@ pub struct LightpathSearch {
     /// Nodes with the sets that arrive there, which lie in `sets`; nearest first, by length as bits and by hops.
     queue: BinaryHeap<Reverse<(u64, usize, NodeId, usize)>>,
     sets: Vec<u64>,
+    to_visit: VecDeque<NodeId>,
     paths: PathSearch,
 }
 
@@ -41,7 +34,7 @@ impl LightpathSearch {
         (metric, max_hops): (Metric, usize),
         choose: impl FnOnce(&[u64]) -> Option<usize>,
     ) -> Option<(&[LinkId], usize)> {
-        let channel = choose(self.reachable_channels(open, ends, (metric, max_hops), Reach::Nearest))?;
+        let channel = choose(self.nearest_channels(open, ends, metric, max_hops))?;
         let route = self.route_on(open, channel, ends, (metric, max_hops))?;
         Some((route, channel))
     }
@@ -54,7 +47,7 @@ impl LightpathSearch {
         metric: Metric,
         choose: impl FnOnce(&[u64]) -> Option<usize>,
     ) -> Option<(&[LinkId], usize)> {
-        let channel = choose(self.reachable_channels(open, ends, (Metric::Hops, usize::MAX), Reach::Any))?;
+        let channel = choose(self.reachable_channels(open, ends))?;
         let route = self.route_on(open, channel, ends, (metric, usize::MAX))?;
         Some((route, channel))
     }
@@ -74,13 +67,37 @@ impl LightpathSearch {
         }
     }
 
+    /// Floods the network on all channels together. A node is visited again whenever it gains a channel.
+    fn reachable_channels(&mut self, open: &impl Channels, (source, target): (NodeId, NodeId)) -> &[u64] {
+        let network = &open.fabric().network;
+        let words = channels::words_for(open.fabric().channels());
+        self.reached.clear();
+        self.reached.resize(network.node_count() * words, 0);
+        self.reached[source * words..][..words].fill(u64::MAX);
+        self.to_visit.push_back(source);
+        while let Some(node) = self.to_visit.pop_front() {
+            for &(link, next) in network.outgoing(node) {
+                let mut has_gained = false;
+                for (word, free) in open.open_on(link).iter().enumerate() {
+                    let gained = self.reached[node * words + word] & free & !self.reached[next * words + word];
+                    self.reached[next * words + word] |= gained;
+                    has_gained |= gained != 0;
+                }
+                if has_gained && next != target && !self.to_visit.contains(&next) {
+                    self.to_visit.push_back(next);
+                }
+            }
+        }
+        &self.reached[target * words..][..words]
+    }
+
     /// A* on all channels together: each channel settles at each node once.
-    fn reachable_channels(
+    fn nearest_channels(
         &mut self,
         open: &impl Channels,
         (source, target): (NodeId, NodeId),
-        (metric, max_hops): (Metric, usize),
-        reach: Reach,
+        metric: Metric,
+        max_hops: usize,
     ) -> &[u64] {
         let (network, words) = (&open.fabric().network, channels::words_for(open.fabric().channels()));
         let (to_go, max_hops) = (network.hops_to(target), max_hops.min(network.node_count()));
@@ -93,7 +110,7 @@ impl LightpathSearch {
         self.queue.push(Reverse((0, to_go[source] as usize, source, 0)));
         let mut nearest = None;
         while let Some(Reverse((length, hops, node, at))) = self.queue.pop() {
-            if reach == Reach::Nearest && nearest.is_some_and(|nearest| (length, hops) > nearest) {
+            if nearest.is_some_and(|nearest| (length, hops) > nearest) {
                 break;
             }
             for word in 0..words {
