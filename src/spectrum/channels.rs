@@ -14,6 +14,10 @@ pub fn toggle(set: &mut [u64], channel: usize) {
     set[channel / 64] ^= 1 << (channel % 64);
 }
 
+pub fn remove(set: &mut [u64], channel: usize) {
+    set[channel / 64] &= !(1 << (channel % 64));
+}
+
 pub fn count(set: &[u64]) -> usize {
     count_of(set.iter().copied())
 }

@@ -30,6 +30,10 @@ impl<'a> Owners<'a> {
         Self { state, self_overlap, by_cell: cells.collect() }
     }
 
+    pub fn allows_self_overlap(&self) -> bool {
+        self.self_overlap
+    }
+
     pub fn owner(&self, link: LinkId, channel: usize) -> Option<usize> {
         self.by_cell.get(&(self.state.fabric.pool(link), channel)).copied()
     }

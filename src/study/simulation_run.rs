@@ -153,6 +153,8 @@ impl Log for RunLog<'_, '_> {
         cells.extend(of_migration.iter().map(|cell| cell as &dyn Display));
         let of_grid = [plan.details.fragmentation_before, plan.details.fragmentation_after].map(number_cell);
         cells.extend(of_grid.iter().map(|cell| cell as &dyn Display));
+        let stopped = plan.details.stopped.unwrap_or_default();
+        cells.push(&stopped);
         self.rows.add(RunTable::Defrags, &cells)?;
         self.rows.add(RunTable::Timings, &[&"optimizer", &time, &wall_time.as_secs_f64()])
     }

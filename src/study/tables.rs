@@ -76,7 +76,7 @@ impl RunTable {
             Self::Defrags => {
                 "time trigger connections bandwidth_before bandwidth_after lower_bound saving gap reroutings status \
                  batches columns iterations snapshot components_before components_after rounds cuts \
-                 bandwidth_optimal km_before km_optimal km_after fragmentation_before fragmentation_after"
+                 bandwidth_optimal km_before km_optimal km_after fragmentation_before fragmentation_after stopped"
             }
             Self::Timeseries => {
                 "time connections bandwidth offered blocked blocking shortest_path_share gos fragmentation"

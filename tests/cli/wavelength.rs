@@ -136,6 +136,19 @@ fn wdf_ncg_logs_its_tables_and_its_graph() {
 }
 
 #[test]
+fn wdf_ncg_says_that_deadlocks_remain_and_keeps_the_other_moves() {
+    let lab = Lab::new();
+    let first_event = "--set defrag.gos_drop=0.3 --set run.duration=2500 --set replications=1";
+    let methods = "--set defrag.optimizer=[greedy,wdf-ncg] --set defrag.effort=1";
+    lab.call(&format!("run wavelength-conus --out out {first_event} {methods}")).expect(0, &[]);
+    let events = lab.rows("out/defrags.csv");
+    let [greedy, wdf_ncg] = [&events[0], &events[1]];
+    assert!(wdf_ncg.text("stopped").starts_with("deadlocks remained"));
+    assert!(wdf_ncg.number("bandwidth_after") < greedy.number("bandwidth_after"));
+    assert!(wdf_ncg.number("bandwidth_after") < 1.025 * wdf_ncg.number("bandwidth_optimal"));
+}
+
+#[test]
 fn a_lightpath_overlaps_itself_only_when_allowed() {
     let lab = Lab::new();
     let links = [("a", "b"), ("b", "c"), ("c", "d"), ("b", "d")]

@@ -2,43 +2,49 @@
 
 use std::cmp::Reverse;
 
-use crate::network::PathSearch;
-use crate::routed::State;
+use super::target::Target;
 use crate::solver::Deadline;
 use crate::spectrum::Lightpath;
-use crate::spectrum::dependency::Owners;
-use crate::spectrum::occupancy::Occupancy;
+use crate::spectrum::search::LightpathSearch;
 
-/// Returns the deadlocks that remain. Each change takes a lightpath out of all circuits and closes none, so this ends.
-pub fn break_circuits(
-    state: &State,
-    owners: &Owners<'_>,
-    target: &mut [Lightpath],
-    deadline: Deadline,
-) -> Vec<Vec<usize>> {
-    let (mut occupancy, mut search) = (Occupancy::empty(&state.fabric), PathSearch::default());
-    target.iter().for_each(|(route, channel)| occupancy.take(route, *channel));
+/// Another lightpath for a connection in a deadlock, which takes it out of all circuits and closes none.
+pub struct WayOut {
+    pub connection: usize,
+    pub lightpath: Lightpath,
+}
+
+/// Returns the deadlocks that remain. Each change leaves fewer connections in circuits, so this ends.
+pub fn break_circuits(target: &mut Target<'_>, deadline: Deadline) -> Vec<Vec<usize>> {
+    let mut search = LightpathSearch::default();
     loop {
-        let graph = owners.dependencies(target);
-        let (deadlocks, in_degrees) = (graph.deadlocks(), graph.in_degrees());
-        let mut involved: Vec<usize> = deadlocks.iter().flatten().copied().collect();
-        involved.sort_by_key(|&connection| Reverse(in_degrees[connection]));
-        let change = involved.into_iter().take_while(|_| !deadline.has_passed()).find_map(|connection| {
-            let (ends, hops, waiters) =
-                (state.connections[connection].ends, target[connection].0.len(), graph.waiters_of(connection));
-            (0..state.fabric.channels()).find_map(|channel| {
-                let route = search.fewest_hops(state.network(), ends, hops, |link| occupancy.is_free(link, channel))?;
-                let new = (route.to_vec(), channel);
-                let closes_a_circuit = owners
-                    .awaited(connection, &new)
-                    .into_iter()
-                    .any(|awaited| awaited == connection || waiters[awaited]);
-                (!closes_a_circuit).then_some((connection, new))
-            })
-        });
-        let Some((connection, new)) = change else { return deadlocks };
-        occupancy.give_back(&target[connection].0, target[connection].1);
-        occupancy.take(&new.0, new.1);
-        target[connection] = new;
+        let deadlocks = target.graph().deadlocks();
+        if deadline.has_passed() {
+            return deadlocks;
+        }
+        match first_way_out(target, &deadlocks, 0, &mut search) {
+            Some(way_out) => target.replace(way_out.connection, way_out.lightpath),
+            None => return deadlocks,
+        }
     }
+}
+
+/// A way out that adds at most `extra_hops`. The connections that most others wait for are tried first.
+pub fn first_way_out(
+    target: &Target<'_>,
+    deadlocks: &[Vec<usize>],
+    extra_hops: usize,
+    search: &mut LightpathSearch,
+) -> Option<WayOut> {
+    let in_degrees = target.graph().in_degrees();
+    let mut safe_cells: Vec<_> = deadlocks.iter().map(|deadlock| target.safe_cells(deadlock[0])).collect();
+    let mut involved = Vec::new();
+    for (component, deadlock) in deadlocks.iter().enumerate() {
+        involved.extend(deadlock.iter().map(|&connection| (connection, component)));
+    }
+    involved.sort_by_key(|&(connection, _)| Reverse(in_degrees[connection]));
+    involved.into_iter().find_map(|(connection, component)| {
+        let max_hops = target.hops_of(connection) + extra_hops;
+        let lightpath = target.shortest_safe_lightpath(connection, max_hops, &mut safe_cells[component], search)?;
+        Some(WayOut { connection, lightpath })
+    })
 }

@@ -11,14 +11,38 @@ use crate::routed::State;
 use crate::solver::{self, Column, Deadline, LpSolver, Model};
 use crate::spectrum::Lightpath;
 
-#[derive(Default)]
+/// Pricing one wavelength counts as node pairs × links of work. This is for all rounds together.
+const PRICING_WORK_PER_LEVEL: u64 = 1_000_000;
+/// A round solves the linear relaxation once for this many levels of effort.
+const LEVELS_PER_ITERATION: u64 = 4;
+/// Of the integer solve that ends a round.
+const NODES_PER_LEVEL: u64 = 2;
+
 pub struct Master {
+    effort: Effort,
+    pricings_left: u64,
     /// Wavelengths and their sorted routes.
     configurations: Vec<(usize, Vec<Route>)>,
     known: HashSet<(usize, Vec<Route>)>,
     pub iterations: usize,
-    /// Whether the last column generation ended for lack of columns, and not of effort.
-    pub has_converged: bool,
+}
+
+/// How a solve compares with the best provisioning that is known to be reachable without disruption.
+pub enum Solved {
+    /// It meets every demand and cut, and has less bandwidth.
+    Better(Provisioning),
+    /// So the solution is that one, which has no circuits.
+    ReachableIsBest,
+    /// Nothing better was found before the effort or the time was spent.
+    CutShort,
+}
+
+/// The last solution of the linear relaxation.
+struct Relaxed {
+    /// By configuration; empty if the solver failed.
+    values: Vec<f64>,
+    /// Whether pricing found no more columns.
+    has_converged: bool,
 }
 
 fn bandwidth(provisioning: &Provisioning) -> usize {
@@ -26,20 +50,35 @@ fn bandwidth(provisioning: &Provisioning) -> usize {
 }
 
 impl Master {
+    pub fn new(problem: &Problem<'_>, effort: Effort) -> Self {
+        let work_per_pricing = problem.pairs.len() * problem.state.network().links().len();
+        Self {
+            effort,
+            pricings_left: effort.level * PRICING_WORK_PER_LEVEL / work_per_pricing as u64,
+            configurations: Vec::new(),
+            known: HashSet::new(),
+            iterations: 0,
+        }
+    }
+
+    pub fn can_price(&self) -> bool {
+        self.pricings_left > 0
+    }
+
     pub fn column_count(&self) -> usize {
         self.configurations.len()
     }
 
-    /// A provisioning that meets every demand and cut, if one is found with less bandwidth than `reachable`: the best
-    /// seamless one so far, which keeps the restricted master feasible. `last` is the one that the newest cuts forbid.
+    /// The columns of `last` start the solve, and those of `reachable` keep the restricted master feasible.
+    /// A solution that meets `least_bandwidth`, the optimum without any cut, needs no further search.
     pub fn solve(
         &mut self,
         problem: &Problem<'_>,
         last: &[Lightpath],
         reachable: &State,
-        effort: Effort,
+        least_bandwidth: usize,
         deadline: Deadline,
-    ) -> Option<Provisioning> {
+    ) -> Solved {
         let reachable = problem.by_wavelength(reachable.connections.iter().map(|c| (c.route.clone(), c.channel)));
         let last = problem.by_wavelength(last.iter().cloned());
         let repaired = repair(problem, last.clone());
@@ -48,30 +87,12 @@ impl Master {
         }
         let to_beat = bandwidth(&reachable);
         let mut best = repaired.filter(|repaired| bandwidth(repaired) < to_beat).unwrap_or(reachable);
-
-        let (mut model, mut solver, mut values) = (rows(problem), LpSolver::default(), Vec::new());
-        self.has_converged = false;
-        for _ in 0..effort.level.div_ceil(4) {
-            self.extend(&mut model, problem);
-            let Some(solution) = solver.solve(&model, deadline) else { break };
-            self.iterations += 1;
-            let (of_wavelengths, rest) = solution.duals.split_at(problem.state.fabric.channels());
-            let (pairs, cuts) = rest.split_at(problem.pairs.len());
-            let known = self.configurations.len();
-            for (channel, &wavelength) in of_wavelengths.iter().enumerate() {
-                if let Some(routes) =
-                    pricing::configuration(problem, channel, &Duals { wavelength, pairs, cuts }, deadline)
-                {
-                    self.add(channel, routes);
-                }
-            }
-            values = solution.values;
-            self.has_converged = self.configurations.len() == known;
-            if self.has_converged {
-                break;
-            }
+        if bandwidth(&best) + problem.pinned_bandwidth() <= least_bandwidth {
+            return if bandwidth(&best) < to_beat { Solved::Better(best) } else { Solved::ReachableIsBest };
         }
 
+        let mut model = rows(problem);
+        let Relaxed { values, has_converged } = self.generate_columns(problem, &mut model, deadline);
         let consider = |master: &mut Self, values: &[f64], best: &mut Provisioning| {
             if let Some(found) = repair(problem, master.largest(problem, values)) {
                 master.add_all(&found);
@@ -87,10 +108,48 @@ impl Master {
         let chosen: HashSet<(usize, Vec<Route>)> = best.iter().cloned().map(sorted).enumerate().collect();
         let start: Vec<f64> =
             self.configurations.iter().map(|configuration| f64::from(chosen.contains(configuration))).collect();
-        if let Some(solution) = solver::solve_integer(&model, Some(&start), 2 * effort.level, deadline) {
+        if let Some(solution) =
+            solver::solve_integer(&model, Some(&start), NODES_PER_LEVEL * self.effort.level, deadline)
+        {
             consider(self, &solution.values, &mut best);
         }
-        (bandwidth(&best) < to_beat).then_some(best)
+        if bandwidth(&best) < to_beat {
+            Solved::Better(best)
+        } else if has_converged {
+            Solved::ReachableIsBest
+        } else {
+            Solved::CutShort
+        }
+    }
+
+    /// The outer loop of the nested column generation.
+    fn generate_columns(&mut self, problem: &Problem<'_>, model: &mut Model, deadline: Deadline) -> Relaxed {
+        let mut solver = LpSolver::default();
+        let mut relaxed = Relaxed { values: Vec::new(), has_converged: false };
+        for _ in 0..self.effort.level.div_ceil(LEVELS_PER_ITERATION) {
+            self.extend(model, problem);
+            let Some(solution) = solver.solve(model, deadline) else { break };
+            self.iterations += 1;
+            relaxed.values = solution.values;
+            let (of_wavelengths, rest) = solution.duals.split_at(problem.state.fabric.channels());
+            let (pairs, cuts) = rest.split_at(problem.pairs.len());
+            let known = self.configurations.len();
+            for (channel, &wavelength) in of_wavelengths.iter().enumerate() {
+                if !self.can_price() || deadline.has_passed() {
+                    return relaxed;
+                }
+                self.pricings_left -= 1;
+                let duals = Duals { wavelength, pairs, cuts };
+                if let Some(routes) = pricing::configuration(problem, channel, &duals, deadline) {
+                    self.add(channel, routes);
+                }
+            }
+            if self.configurations.len() == known {
+                relaxed.has_converged = true;
+                break;
+            }
+        }
+        relaxed
     }
 
     fn add_all(&mut self, provisioning: &Provisioning) {

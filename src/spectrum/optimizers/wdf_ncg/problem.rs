@@ -53,6 +53,11 @@ impl<'a> Problem<'a> {
         self.pairs[pair].1.len()
     }
 
+    pub fn pinned_bandwidth(&self) -> usize {
+        let pinned = self.state.connections.iter().filter(|connection| connection.pinned);
+        pinned.map(|connection| connection.route.len()).sum()
+    }
+
     pub fn add_cut(&mut self, lightpaths: Vec<Lightpath>) {
         for lightpath in &lightpaths {
             self.cuts_by_lightpath.entry(lightpath.clone()).or_default().push(self.cuts.len());
@@ -75,21 +80,26 @@ impl<'a> Problem<'a> {
         provisioning
     }
 
-    /// Gives each connection a lightpath of its node pair. The model does not tell them apart, but the
-    /// dependencies do: a connection keeps its own lightpath if it can, and else avoids its own wavelength-links.
-    pub fn assign(&self, owners: &Owners<'_>, provisioning: Provisioning) -> Vec<Lightpath> {
+    /// Gives each connection a lightpath of its node pair. The model does not tell them apart, but the dependencies
+    /// do. A connection keeps its `last` target if that is still there, or the work of Algorithm 2 would be undone.
+    /// Else it stays where it is if it can, and else it avoids its own wavelength-links.
+    pub fn assign(&self, owners: &Owners<'_>, provisioning: Provisioning, last: &[Lightpath]) -> Vec<Lightpath> {
         let mut by_pair = vec![Vec::new(); self.pairs.len()];
         for (channel, routes) in provisioning.into_iter().enumerate() {
             routes.into_iter().for_each(|route| by_pair[self.pair_of(&route)].push((route, channel)));
         }
-        let mut target: Vec<Lightpath> = self.state.connections.iter().map(|c| (c.route.clone(), c.channel)).collect();
+        let present: Vec<Lightpath> = self.state.connections.iter().map(|c| (c.route.clone(), c.channel)).collect();
+        let mut target = present.clone();
         for ((_, connections), mut lightpaths) in self.pairs.iter().zip(by_pair) {
-            let mut moving = Vec::new();
-            for &connection in connections {
-                match lightpaths.iter().position(|lightpath| *lightpath == target[connection]) {
-                    Some(own) => drop(lightpaths.swap_remove(own)),
-                    None => moving.push(connection),
-                }
+            let mut moving = connections.clone();
+            for preferred in [last, &present] {
+                moving.retain(|&connection| {
+                    let position = lightpaths.iter().position(|lightpath| *lightpath == preferred[connection]);
+                    if let Some(position) = position {
+                        target[connection] = lightpaths.swap_remove(position);
+                    }
+                    position.is_none()
+                });
             }
             let mut apart = UnGraph::<(), ()>::default();
             let nodes: Vec<_> = (0..moving.len() + lightpaths.len()).map(|_| apart.add_node(())).collect();
