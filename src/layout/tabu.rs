@@ -28,12 +28,12 @@ enum Evaluation {
 
 impl Tabu {
     pub(super) fn solve(&self, problem: &Problem<'_>, rng: &mut Stream) -> Option<Flows> {
-        let mut flows = vec![0.0; problem.paths.len()];
-        problem.commodities.iter().for_each(|commodity| flows[commodity.paths.start] = commodity.demand.volume);
+        let mut flows = initial_flows(problem);
         let movable: Vec<&Commodity> =
             problem.commodities.iter().filter(|commodity| commodity.paths.len() > 1).collect();
         let (mut current, mut tabu, mut idle) = (evaluate(problem, &flows), HashSet::new(), 0);
-        let longest = problem.paths.iter().map(|path| path.route.len()).max().unwrap_or(1);
+        // The most hops that a simple path can have.
+        let longest = problem.network.node_count() - 1;
         let signature =
             |flows: &[f64]| Problem::used(flows).map(|path| (path, flows[path].to_bits())).collect::<Vec<_>>();
         for _ in 0..self.iterations {
@@ -62,6 +62,29 @@ impl Tabu {
         problem.tidy(&mut flows);
         problem.value(&flows).map(|_| flows)
     }
+}
+
+/// Section 5.3.1: each demand on a shortest path. The text does not say which, so pairs are spread evenly over the
+/// links. Those with the fewest shortest paths choose first, and take the one whose busiest link has the fewest pairs.
+fn initial_flows(problem: &Problem<'_>) -> Flows {
+    let route = |path: usize| problem.paths[path].route;
+    let shortest_paths = |commodity: &Commodity| {
+        let first = commodity.paths.start;
+        commodity.paths.clone().filter(move |&path| route(path).len() == route(first).len())
+    };
+    let mut commodities: Vec<&Commodity> = problem.commodities.iter().collect();
+    commodities.sort_by_key(|commodity| shortest_paths(commodity).count());
+
+    let mut flows = vec![0.0; problem.paths.len()];
+    let mut pairs_on = vec![0usize; problem.capacities.len()];
+    for commodity in commodities {
+        let crowding = |&path: &usize| route(path).iter().map(|&link| pairs_on[link]).max();
+        if let Some(path) = shortest_paths(commodity).min_by_key(crowding) {
+            flows[path] = commodity.demand.volume;
+            route(path).iter().for_each(|&link| pairs_on[link] += 1);
+        }
+    }
+    flows
 }
 
 /// Algorithm 5.3, from the longest path to the shortest, which takes the rest. What a path takes is deducted from

@@ -36,6 +36,7 @@ pub const ALL: &[Example] = embed!(
     "flexgrid-target-load",
     "flexgrid-deeprmsa",
     "layout-methods",
+    "layout-large",
     "layout-reconfiguration",
     "layout-delay-limit",
     "topology-methods",
