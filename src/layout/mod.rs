@@ -3,6 +3,7 @@
 mod auto;
 mod bound;
 mod checker;
+mod delay_bound;
 mod exact;
 mod flow_deviation;
 mod flows;
@@ -25,6 +26,11 @@ use crate::solver::Deadline;
 use crate::traffic::{Demand, Stream};
 use problem::{Problem, Solution};
 
+/// What adding a path costs while ties are settled, as a share of its weight.
+const TIE_COST: f64 = 0.125;
+/// Under a time limit, the rest of it is for settling ties.
+const TIME_BEFORE_TIES: f64 = 0.8;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Method {
     Auto,
@@ -45,6 +51,14 @@ pub struct Objective {
     pub per_added_weight: f64,
     /// β.
     pub per_millisecond: f64,
+}
+
+impl Objective {
+    /// For `hops`, which has many ties: the same objective with a small cost on added paths.
+    fn preferring_old_paths(self) -> Option<Self> {
+        let has_ties = self.per_added_weight == 0.0 && self.per_millisecond == 0.0;
+        has_ties.then_some(Self { per_added_weight: TIE_COST * self.per_weight, ..self })
+    }
 }
 
 /// What each path of a class of service must keep to.
@@ -112,7 +126,7 @@ impl Planner {
         let (problem, deadline) = (Problem::new(self, demands, last), Deadline::after(self.effort.time_limit));
         let published = |flows| Solution { flows, bound: bound::of_cheapest_paths(&problem) };
         let Solution { flows, bound } = match self.method {
-            Method::Auto => auto::solve(&problem, self.effort.level, deadline),
+            Method::Auto => self.solve_by_auto(&problem, demands, last, deadline),
             Method::Exact { from_auto } => {
                 let start = if from_auto {
                     auto::solve(&problem, self.effort.level, deadline.share(0.3))
@@ -136,6 +150,22 @@ impl Planner {
             None => (Status::NotFound, Some(bound)),
         };
         Ok(Period { status, lower_bound, layout })
+    }
+
+    fn solve_by_auto(
+        &self,
+        problem: &Problem<'_>,
+        demands: &[Demand],
+        last: Option<&Layout>,
+        deadline: Deadline,
+    ) -> Solution {
+        let level = self.effort.level;
+        let Some(objective) = self.objective.preferring_old_paths().filter(|_| last.is_some()) else {
+            return auto::solve(problem, level, deadline);
+        };
+        let Solution { flows, bound } = auto::solve(problem, level, deadline.share(TIME_BEFORE_TIES));
+        let tied = Problem::with_objective(self, objective, demands, last);
+        Solution { flows: flows.map(|flows| auto::keep_old_paths(problem, &tied, flows, level, deadline)), bound }
     }
 
     /// A checked order of moves from one layout to the next that overloads no link, if one is found.

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::{Layout, Planner, UsedPath};
+use super::{Layout, Objective, Planner, UsedPath};
 use crate::network::{LinkId, Network};
 use crate::traffic::Demand;
 
@@ -59,7 +59,16 @@ pub struct Solution {
 
 impl<'a> Problem<'a> {
     pub fn new(planner: &'a Planner, demands: &[Demand], last: Option<&Layout>) -> Self {
-        let Planner { capacities, packet_bits, objective, .. } = planner;
+        Self::with_objective(planner, planner.objective, demands, last)
+    }
+
+    pub fn with_objective(
+        planner: &'a Planner,
+        objective: Objective,
+        demands: &[Demand],
+        last: Option<&Layout>,
+    ) -> Self {
+        let Planner { capacities, packet_bits, .. } = planner;
         let old: HashSet<_> =
             last.iter().flat_map(|layout| &layout.paths).map(|path| (path.class, &path.route)).collect();
         let (mut commodities, mut paths) = (Vec::new(), Vec::new());

@@ -80,6 +80,32 @@ fn two_demands_swap_nearly_full_links_in_turns() {
     assert!(planner.transition(&layout([0, 1], 99.9), &layout([1, 0], 99.9)).unwrap().is_none());
 }
 
+#[test]
+fn the_bound_on_delay_knows_the_load_where_routes_are_forced() {
+    let mut planner = planner(directed(3, &[(0, 1), (1, 2)]), 100.0, 100.0, 1e3);
+    planner.objective = Objective { per_weight: 0.0, per_millisecond: 1e3, ..HOPS };
+    let demands = [demand(0, 1, 30.0), demand(0, 2, 50.0), demand(1, 2, 10.0)];
+    // Each link has two paths, which wait 100 / 20 and 100 / 40 µs. In the empty network it would be 4 µs in all.
+    let delay = 2.0 * 5.0 + 2.0 * 2.5;
+    let problem = Problem::new(&planner, &demands, None);
+    let bound = delay_bound::of_tolls(&problem, &[30.0, 50.0, 10.0], delay, 1_000_000, Deadline::NONE);
+    assert!((0.95 * delay..=delay).contains(&bound), "{bound}");
+}
+
+#[test]
+fn under_hops_auto_keeps_an_old_path_that_ties_but_no_longer_one() {
+    let planner = planner(directed(4, &[(0, 1), (1, 3), (0, 2), (2, 3)]), 100.0, 1.0, 1e3);
+    let route_after = |planner: &Planner, old: &[usize]| {
+        let path = UsedPath { ends: (0, 3), class: 0, route: old.to_vec(), flow: 10.0 };
+        let last = checker::check(planner, &[demand(0, 3, 10.0)], None, vec![path]).unwrap();
+        plan(planner, &[demand(0, 3, 20.0)], Some(&last)).layout.unwrap().paths[0].route.clone()
+    };
+    assert_eq!(route_after(&planner, &[0, 1]), [0, 1]);
+    assert_eq!(route_after(&planner, &[2, 3]), [2, 3]);
+    let with_shortcut = self::planner(directed(4, &[(0, 1), (1, 3), (0, 3)]), 100.0, 1.0, 1e3);
+    assert_eq!(route_after(&with_shortcut, &[0, 1]), [2]);
+}
+
 /// The least objective over all splits of three demands in steps of a twentieth.
 fn on_a_grid(planner: &Planner, demands: &[Demand], last: Option<&Layout>) -> Option<f64> {
     let layout = |mut code: usize| {
@@ -120,10 +146,17 @@ proptest! {
 
         // From nothing, so that `auto` cannot do its work.
         let Solution { flows, bound } = exact::solve(&problem, Solution { flows: None, bound: 0.0 }, 25, Deadline::NONE);
-        let best = flows.map(|flows| checker::check(&planner, &demands, last.as_ref(), problem.used_paths(&flows)).unwrap().objective);
+        let best = flows.as_ref().map(|flows| checker::check(&planner, &demands, last.as_ref(), problem.used_paths(flows)).unwrap().objective);
         prop_assert!(best.map_or(bound.is_infinite(), |best| problem.is_proved(best, bound)), "{:?} {}", best, bound);
         let best = best.unwrap_or(f64::INFINITY);
         prop_assert!(best <= grid.unwrap_or(f64::INFINITY) * (1.0 + 2e-6));
+
+        if let Some(flows) = flows.filter(|_| problem.delay_cost > 0.0) {
+            // With too high an aim, the steps overshoot and try wild tolls.
+            for aim in [best, 2.0 * best] {
+                prop_assert!(delay_bound::of_tolls(&problem, &flows, aim, 100_000, Deadline::NONE) <= best * (1.0 + 2e-6));
+            }
+        }
 
         let tabu = Tabu { iterations: 20, idle_iterations: 10, neighbors: 20, pairs: 2 };
         for method in [Method::Auto, Method::Tabu(tabu), Method::Mfd, Method::MfdR] {

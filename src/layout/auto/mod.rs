@@ -3,14 +3,15 @@
 //! Limits may be broken at a price that rises for as long as they are, so the search crosses between layouts that
 //! no valid sequence of shifts joins.
 
+mod delays;
 mod propose;
 mod state;
 
 use rand::RngExt;
 
 use super::flows::{self, Balance, Tangents};
-use super::problem::{Flows, Problem, Solution};
-use super::{bound, flow_deviation};
+use super::problem::{Flows, Problem, Solution, TOLERANCE};
+use super::{bound, delay_bound, exact, flow_deviation};
 use crate::network::LinkId;
 use crate::solver::Deadline;
 use crate::traffic::{Stream, stream};
@@ -33,13 +34,28 @@ const FALL: f64 = 0.92;
 /// From this share of a cooling on, prices hardly fall while any limit is broken, so that all end up kept.
 const SETTLING: (f64, f64) = (0.6, 0.985);
 
+/// Each of the two coolings that settle ties gets the work of the search itself, divided by this.
+const TIE_WORK_DIVISOR: u64 = 8;
+/// Too cold to add a hop, but warm enough to exchange one path for an equal one.
+const TIE_HEAT: f64 = 0.1;
+/// Where delay is paid for: what a move of the second annealer counts as, and the heat and the work with which the
+/// main search polishes each of its results.
+const WORK_PER_DELAY_MOVE: u64 = 6;
+const POLISHING_HEAT: f64 = 0.05;
+const POLISHING_WORK_DIVISOR: u64 = 4;
+/// Under a time limit: the share of the time left for the main search, and then for the second. The bound gets the rest.
+const TIME_BEFORE_DELAYS: f64 = 0.4;
+const TIME_FOR_DELAYS: f64 = 0.7;
+/// Up to this many candidate paths, the exact method ends a search that pays for delay within seconds.
+const MAX_PATHS_FOR_PROOF: usize = 60;
+
 pub fn solve(problem: &Problem<'_>, level: u64, deadline: Deadline) -> Solution {
     let bound = bound::of_cheapest_paths(problem);
     let Some(start) = cheapest_paths(problem).filter(|_| bound.is_finite()) else {
         return Solution { flows: None, bound };
     };
     let mut search = Search::new(problem, start, bound);
-    let count = (problem.commodities.len() as u64).clamp(COMMODITIES_COUNTED.0, COMMODITIES_COUNTED.1);
+    let count = counted_commodities(problem);
     let budget = level * WORK_PER_COMMODITY * count;
     search.record();
     // Most periods are easy, and end here.
@@ -54,19 +70,51 @@ pub fn solve(problem: &Problem<'_>, level: u64, deadline: Deadline) -> Solution 
             flow_deviation::solve(problem, prefers_old).into_iter().for_each(|flows| search.offer(flows));
         }
     }
+    let pays_for_delay = problem.delay_cost > 0.0;
     let cycles = (COOLINGS / count).clamp(1, 40);
+    let for_coolings = deadline.share(if pays_for_delay { TIME_BEFORE_DELAYS } else { 1.0 });
     for cycle in 0..cycles {
-        search.anneal(HOT[cycle as usize % 2], budget / cycles, deadline.share(1.0 / (cycles - cycle) as f64));
+        search.anneal(HOT[cycle as usize % 2], budget / cycles, for_coolings.share(1.0 / (cycles - cycle) as f64));
     }
-    if let Some(flows) = search.best.as_ref().filter(|_| problem.delay_cost > 0.0 && !deadline.has_passed()) {
-        let paths: Vec<usize> = Problem::used(flows).collect();
-        if paths.len() > problem.commodities.len()
-            && let Balance::Found { flows, .. } = flows::balance(problem, &paths, &mut Tangents::new(problem))
-        {
-            search.offer(flows);
-        }
+    if pays_for_delay {
+        search.lower_delays(budget, cycles, deadline.share(TIME_FOR_DELAYS));
     }
-    Solution { flows: search.best, bound: search.bound }
+    if let Some(flows) = search.best.as_ref().filter(|_| pays_for_delay && !search.is_done()) {
+        let of_tolls = delay_bound::of_tolls(problem, flows, search.best_value, budget, deadline);
+        search.bound = search.bound.max(of_tolls);
+    }
+    let needs_proof = pays_for_delay && problem.paths.len() <= MAX_PATHS_FOR_PROOF;
+    let solution = Solution { flows: search.best, bound: search.bound };
+    // With so few commodities, the bound gains too much from splitting them.
+    if needs_proof { exact::solve(problem, solution, level, deadline) } else { solution }
+}
+
+fn counted_commodities(problem: &Problem<'_>) -> u64 {
+    (problem.commodities.len() as u64).clamp(COMMODITIES_COUNTED.0, COMMODITIES_COUNTED.1)
+}
+
+/// Among the layouts that are as good as `flows`, seeks the one that adds least to the last layout.
+///
+/// `tied` is the same problem with a small cost on added paths. The search on it may pass through layouts that are
+/// worse for `problem`, but never keeps one.
+pub fn keep_old_paths(
+    problem: &Problem<'_>,
+    tied: &Problem<'_>,
+    flows: Flows,
+    level: u64,
+    deadline: Deadline,
+) -> Flows {
+    let (Some(value), Some(start)) = (problem.value(&flows), cheapest_paths(tied)) else { return flows };
+    let mut search = Search::new(tied, start, bound::of_cheapest_paths(tied));
+    search.ceiling = Some(Ceiling { problem, value });
+    search.offer(flows.clone());
+    search.record();
+    let work = level * WORK_PER_COMMODITY * counted_commodities(problem) / TIE_WORK_DIVISOR;
+    // First from the old paths, and then from the best layout so far.
+    search.anneal(HOT[0], work, deadline.share(0.5));
+    search.state.reset(search.best.clone().unwrap_or(flows.clone()));
+    search.anneal(TIE_HEAT, work, deadline);
+    search.best.unwrap_or(flows)
 }
 
 /// Each demand on its cheapest paths, as if it were alone.
@@ -86,6 +134,18 @@ fn cheapest_paths(problem: &Problem<'_>) -> Option<Flows> {
     Some(flows)
 }
 
+/// What no layout that a search keeps may exceed, in the objective of another problem.
+struct Ceiling<'a> {
+    problem: &'a Problem<'a>,
+    value: f64,
+}
+
+impl Ceiling<'_> {
+    fn admits(&self, flows: &[f64]) -> bool {
+        self.problem.value(flows).is_some_and(|value| value <= self.value * (1.0 + TOLERANCE))
+    }
+}
+
 struct Search<'a> {
     problem: &'a Problem<'a>,
     state: State<'a>,
@@ -93,6 +153,7 @@ struct Search<'a> {
     best: Option<Flows>,
     best_value: f64,
     bound: f64,
+    ceiling: Option<Ceiling<'a>>,
     /// The largest and the smallest cost that matter.
     scales: (f64, f64),
     base_price: f64,
@@ -121,6 +182,7 @@ impl<'a> Search<'a> {
             best: None,
             best_value: f64::INFINITY,
             bound,
+            ceiling: None,
             scales,
             base_price,
             troubled: Vec::new(),
@@ -135,7 +197,9 @@ impl<'a> Search<'a> {
 
     fn offer(&mut self, mut flows: Flows) {
         self.problem.tidy(&mut flows);
-        if let Some(value) = self.problem.value(&flows).filter(|&value| value < self.best_value) {
+        if let Some(value) = self.problem.value(&flows).filter(|&value| value < self.best_value)
+            && self.ceiling.as_ref().is_none_or(|ceiling| ceiling.admits(&flows))
+        {
             (self.best, self.best_value) = (Some(flows), value);
         }
     }
@@ -172,6 +236,33 @@ impl<'a> Search<'a> {
                 }
             }
             self.record();
+        }
+    }
+
+    /// Lets the second annealer rearrange the best layout, again and again. The main search mends its limits.
+    fn lower_delays(&mut self, work: u64, coolings: u64, deadline: Deadline) {
+        let work_per_cooling = work / coolings;
+        for cooling in 0..coolings {
+            let Some(best) = self.best.as_ref().filter(|_| !self.is_done() && !deadline.has_passed()) else { return };
+            let deadline = deadline.share(1.0 / (coolings - cooling) as f64);
+            let moves = work_per_cooling / WORK_PER_DELAY_MOVE;
+            let flows = delays::anneal(self.problem, best, cooling, moves, &mut self.rng, deadline);
+            self.offer(flows.clone());
+            self.state.reset(flows);
+            self.anneal(POLISHING_HEAT, work_per_cooling / POLISHING_WORK_DIVISOR, deadline);
+        }
+        if !deadline.has_passed() {
+            self.balance_split_demands();
+        }
+    }
+
+    /// Gives the paths of the best layout their best flows.
+    fn balance_split_demands(&mut self) {
+        let paths: Vec<usize> = self.best.iter().flat_map(|flows| Problem::used(flows)).collect();
+        if paths.len() > self.problem.commodities.len()
+            && let Balance::Found { flows, .. } = flows::balance(self.problem, &paths, &mut Tangents::new(self.problem))
+        {
+            self.offer(flows);
         }
     }
 
