@@ -36,6 +36,7 @@ pub fn table(summary: &Summary) -> String {
     let of_layouts = [("hops", "mean_hops", 1.0), ("paths", "mean_paths", 1.0), ("hops added", "hops_added", 1.0)];
     let of_topologies = [
         ("wavelength-links", "mean_wavelength_links", 1.0),
+        ("lightpaths", "mean_lightpaths", 1.0),
         ("max load", "mean_max_link_load", 1.0),
         ("hops", "mean_average_hops", 1.0),
         ("lightpath changes", "lightpath_changes", 1.0),

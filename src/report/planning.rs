@@ -24,8 +24,9 @@ const OF_LAYOUTS: [ByPeriod; 5] = [
     ("paths-added", "Accumulated additions of paths", "paths_added", "Paths added since period 0", true),
 ];
 
-const OF_TOPOLOGIES: [ByPeriod; 5] = [
+const OF_TOPOLOGIES: [ByPeriod; 6] = [
     ("wavelength-links-by-period", "Wavelength-links", "wavelength_links", "Lit (wavelength-links)", false),
+    ("lightpaths-by-period", "Lightpaths", "lightpaths", "Lit (lightpaths)", false),
     ("max-link-load-by-period", "Load of the fullest link", "max_link_load", "Largest link load (lightpaths)", false),
     ("average-hops-by-period", "Virtual hops", "average_hops", "Mean hops of the traffic (lightpaths)", false),
     ("lightpath-changes", "Accumulated lightpath changes", "lightpath_changes", "Changed (wavelength-links)", true),
@@ -46,7 +47,8 @@ pub fn content(results: &Results) -> Result<Content> {
             results.estimate(point, "mean_wavelength_links")?.mean,
         ))
     });
-    for figure in if results.has_metric("mean_hops") { OF_LAYOUTS } else { OF_TOPOLOGIES } {
+    let figures: &[ByPeriod] = if results.has_metric("mean_hops") { &OF_LAYOUTS } else { &OF_TOPOLOGIES };
+    for &figure in figures {
         plot_by_period(results, &focus, figure, &mut content)?;
     }
     let text = ["feasibility", "Periods with a solution", "Bars are 95% intervals across replications."];
@@ -76,6 +78,7 @@ pub fn content(results: &Results) -> Result<Content> {
             ("hops added", "hops_added", 1.0),
             ("paths added", "paths_added", 1.0),
             ("wavelength-links", "mean_wavelength_links", 1.0),
+            ("lightpaths", "mean_lightpaths", 1.0),
             ("max load", "mean_max_link_load", 1.0),
             ("hops", "mean_average_hops", 1.0),
             ("lightpath changes", "lightpath_changes", 1.0),

@@ -13,12 +13,13 @@ use crate::traffic::Series;
 use crate::virtual_topology::{Adaptive, Exact, Method, Metric, Planner};
 
 const MODEL: &str = "virtual-topology";
-const LIMITS: [&str; 5] = [
+const LIMITS: [&str; Metric::COUNT] = [
     "plan.limit.wavelength_links",
     "plan.limit.max_link_load",
     "plan.limit.average_hops",
     "plan.limit.lightpath_changes",
     "plan.limit.routing_changes",
+    "plan.limit.lightpaths",
 ];
 /// Nodes × links × periods, which is what the flows of a plan take.
 const MAX_SIZE: usize = 50_000_000;

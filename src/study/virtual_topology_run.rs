@@ -30,7 +30,6 @@ pub(super) fn run(planning: &Planning, planner: &Planner, replication: u64, rows
                 totals.mean(metric.of_run(), value)
             });
         }
-        cells.push(number_cell(solution.as_ref().map(|(design, _)| design.lightpaths.len() as f64)));
         rows.add_cells(RunTable::TopologyPeriods, &cells)?;
 
         let Some((design, _)) = solution else { continue };

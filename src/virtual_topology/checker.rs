@@ -95,5 +95,6 @@ fn measure(planner: &Planner, demands: &[Demand], design: &Design, last: Option<
         (total > 0.0).then(|| rounded(design.flows.values().sum::<f64>() / total)),
         last.map(lightpath_changes).map(rounded),
         last.map(routing_changes).map(rounded),
+        Some(design.lightpaths.len() as f64),
     ]
 }

@@ -6,6 +6,7 @@ mod checker;
 mod exact;
 mod greedy;
 mod lit;
+mod merging;
 mod progress;
 mod relaxation;
 #[cfg(test)]
@@ -29,7 +30,7 @@ use crate::traffic::Demand;
 /// Less than this share of a lightpath is rounding.
 const DUST: f64 = 1e-9;
 
-/// (12) to (16) of the paper.
+/// (12) to (16) of the paper, and the count of lightpaths, which is that of the transceivers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Metric {
     WavelengthLinks,
@@ -37,23 +38,51 @@ pub enum Metric {
     AverageHops,
     LightpathChanges,
     RoutingChanges,
+    Lightpaths,
 }
 
 /// One value for each metric; `None` where it is not defined.
-pub type Metrics = [Option<f64>; 5];
+pub type Metrics = [Option<f64>; Metric::COUNT];
 
 impl Metric {
-    pub const ALL: [Self; 5] =
-        [Self::WavelengthLinks, Self::MaxLinkLoad, Self::AverageHops, Self::LightpathChanges, Self::RoutingChanges];
+    pub const COUNT: usize = 6;
+    /// In the order of declaration.
+    pub const ALL: [Self; Self::COUNT] = [
+        Self::WavelengthLinks,
+        Self::MaxLinkLoad,
+        Self::AverageHops,
+        Self::LightpathChanges,
+        Self::RoutingChanges,
+        Self::Lightpaths,
+    ];
 
     pub fn objective_name(self) -> &'static str {
-        ["wavelength-links", "max-link-load", "average-hops", "lightpath-changes", "routing-changes"][self as usize]
+        match self {
+            Self::WavelengthLinks => "wavelength-links",
+            Self::MaxLinkLoad => "max-link-load",
+            Self::AverageHops => "average-hops",
+            Self::LightpathChanges => "lightpath-changes",
+            Self::RoutingChanges => "routing-changes",
+            Self::Lightpaths => "lightpaths",
+        }
     }
 
     /// Its column in `runs.csv`: changes add up, and the others are averaged.
     pub fn of_run(self) -> &'static str {
-        ["mean_wavelength_links", "mean_max_link_load", "mean_average_hops", "lightpath_changes", "routing_changes"]
-            [self as usize]
+        match self {
+            Self::WavelengthLinks => "mean_wavelength_links",
+            Self::MaxLinkLoad => "mean_max_link_load",
+            Self::AverageHops => "mean_average_hops",
+            Self::LightpathChanges => "lightpath_changes",
+            Self::RoutingChanges => "routing_changes",
+            Self::Lightpaths => "mean_lightpaths",
+        }
+    }
+
+    /// This objective, and then the metrics that break its ties, in order.
+    fn with_tie_breakers(self) -> Vec<Self> {
+        let others = [Self::WavelengthLinks, Self::Lightpaths].into_iter().filter(|&metric| metric != self);
+        std::iter::once(self).chain(others).collect()
     }
 
     pub fn is_change(self) -> bool {
@@ -84,7 +113,7 @@ pub struct Planner {
     /// Its sum over the periods is minimised.
     pub objective: Metric,
     /// The most that each metric may be in any period.
-    pub limits: [f64; 5],
+    pub limits: [f64; Metric::COUNT],
     pub method: Method,
     pub effort: Effort,
 }

@@ -1,6 +1,6 @@
 //! Keeps the best of the plans that are offered, and says what the bounds prove.
 
-use super::{Design, Metric, Metrics, Period, Problem, relaxation};
+use super::{Design, Metric, Metrics, Period, Problem, merging, relaxation};
 use crate::error::Result;
 use crate::plan::Status;
 
@@ -36,22 +36,20 @@ impl Progress {
         self.bound().is_infinite() || total.is_finite() && total <= self.bound() + objective.resolution(total)
     }
 
-    /// Checks a plan, and keeps it if it solves more periods; else for a lower objective; else for fewer wavelength-links.
+    /// Checks a plan, and keeps it if it is better.
     pub fn offer(&mut self, problem: Problem<'_>, designs: Vec<Option<Design>>) -> Result<()> {
         let solutions = problem.checked(designs)?;
-        let objective = problem.planner.objective;
-        let rank = |solutions: &[Option<(Design, Metrics)>]| {
-            let sum = |metric: Metric| {
-                solutions.iter().flatten().filter_map(|(_, metrics)| metrics[metric as usize]).sum::<f64>()
-            };
-            (solutions.iter().flatten().count(), sum(objective), sum(Metric::WavelengthLinks))
-        };
-        let (new, old) = (rank(&solutions), rank(&self.solutions));
-        let is_tied = (new.1 - old.1).abs() < objective.resolution(old.1) / 2.0;
-        if new.0 > old.0 || new.0 == old.0 && if is_tied { new.2 < old.2 } else { new.1 < old.1 } {
+        if is_better(&solutions, &self.solutions, problem.planner.objective) {
             self.solutions = solutions;
         }
         Ok(())
+    }
+
+    /// Joins lightpaths in the best plan, if that makes it no worse in any other way that counts.
+    pub fn merge_lightpaths(&mut self, problem: Problem<'_>) -> Result<()> {
+        let design = |solution: &Option<(Design, Metrics)>| solution.as_ref().map(|(design, _)| design.clone());
+        let designs: Vec<Option<Design>> = self.solutions.iter().map(design).collect();
+        self.offer(problem, merging::merged(problem.planner, &designs))
     }
 
     pub fn into_periods(self, objective: Metric) -> Vec<Period> {
@@ -76,4 +74,21 @@ impl Progress {
         };
         self.solutions.into_iter().zip(self.bounds).map(period).collect()
     }
+}
+
+/// More solved periods come first, then the objective, and then the metrics that break its ties.
+fn is_better(new: &[Option<(Design, Metrics)>], old: &[Option<(Design, Metrics)>], objective: Metric) -> bool {
+    let [new_count, old_count] = [new, old].map(|solutions| solutions.iter().flatten().count());
+    if new_count != old_count {
+        return new_count > old_count;
+    }
+    for metric in objective.with_tie_breakers() {
+        let [new_sum, old_sum] = [new, old].map(|solutions| {
+            solutions.iter().flatten().filter_map(|(_, metrics)| metrics[metric as usize]).sum::<f64>()
+        });
+        if (new_sum - old_sum).abs() >= metric.resolution(old_sum) / 2.0 {
+            return new_sum < old_sum;
+        }
+    }
+    false
 }

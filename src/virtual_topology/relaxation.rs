@@ -11,6 +11,9 @@ use crate::traffic::Demand;
 /// Beyond this many flow columns, the linear program takes minutes.
 const MAX_COLUMNS: usize = 60_000;
 
+/// How many weights the bound on lightpaths tries.
+const HOP_WEIGHTS: u32 = 20;
+
 /// The flow of each origin on each link, in lightpaths.
 pub type LinkFlows = Vec<Vec<f64>>;
 
@@ -33,10 +36,39 @@ pub fn plain_bounds(problem: Problem<'_>) -> Vec<f64> {
         Metric::WavelengthLinks => least_links(demands),
         Metric::MaxLinkLoad => round_up(least_links(demands) / links as f64),
         Metric::AverageHops => f64::from(u8::from(!demands.is_empty())),
+        Metric::Lightpaths => least_lightpaths(planner, demands),
         Metric::RoutingChanges if period > 0 => least_routing_changes(planner.network(), periods[period - 1], demands),
         _ => 0.0,
     };
     periods.iter().enumerate().map(bound).collect()
+}
+
+/// The larger of two bounds, which both ignore the physical network.
+///
+/// Whole lightpaths must leave each source and enter each target. Also, lightpaths carry all hops of the traffic,
+/// and what a pair's own lightpaths do not carry takes two hops or more. So a demand's remainder either gets a
+/// lightpath that stays partly empty, or counts twice. Any weighted mean of the lightpaths and those hops is a bound.
+pub fn least_lightpaths(planner: &Planner, demands: &[Demand]) -> f64 {
+    let load = |demand: &Demand| demand.volume / planner.lightpath_capacity;
+    let mut leaving = vec![0.0; planner.network().node_count()];
+    let mut entering = leaving.clone();
+    for demand in demands {
+        leaving[demand.ends.0] += load(demand);
+        entering[demand.ends.1] += load(demand);
+    }
+    let by_nodes = [leaving, entering].map(|loads| loads.into_iter().map(round_up).sum::<f64>());
+    // From a half on, it pays to give every whole lightpath's worth a lightpath of its own.
+    let by_hops = (0..=HOP_WEIGHTS).map(|step| {
+        let hop_weight = 0.5 + 0.5 * f64::from(step) / f64::from(HOP_WEIGHTS);
+        let of_demand = |demand: &Demand| {
+            let remainder = load(demand).fract();
+            let on_its_own = (1.0 - hop_weight) + hop_weight * remainder;
+            let by_transit = hop_weight * 2.0 * remainder;
+            load(demand).floor() + on_its_own.min(by_transit)
+        };
+        round_up(demands.iter().map(of_demand).sum())
+    });
+    by_hops.chain(by_nodes).fold(0.0, f64::max)
 }
 
 /// A change on one virtual link serves at most one demand of its origin that rises, and one that falls.
@@ -67,6 +99,9 @@ pub fn loads(flows: &LinkFlows) -> Vec<f64> {
 
 /// `None` if the period is proved to have no design within the limits.
 pub fn start(planner: &Planner, demands: &[Demand], deadline: Deadline) -> Option<Start> {
+    if least_lightpaths(planner, demands) > planner.limit(Metric::Lightpaths) {
+        return None;
+    }
     let links = planner.network().links().len();
     let limits: Vec<f64> = (0..links).map(|link| planner.link_limit(link) as f64).collect();
     let least = round_up(least_cost(planner, demands, &vec![1.0; links]));

@@ -14,7 +14,7 @@ fn planner(network: Network, wavelengths: usize, fibers: &[usize], objective: Me
         fabric: Arc::new(Fabric::optical(Arc::new(network), wavelengths, fibers, false).unwrap()),
         lightpath_capacity: 2.0,
         objective,
-        limits: [f64::INFINITY; 5],
+        limits: [f64::INFINITY; Metric::COUNT],
         method: Method::Auto,
         effort: Effort { level: 5, time_limit: None },
     }
@@ -97,9 +97,9 @@ fn every_design([near, far, next]: [f64; 3]) -> Vec<Design> {
 }
 
 proptest! {
-    #![proptest_config(seeded(50))]
+    #![proptest_config(seeded(80))]
     #[test]
-    fn exact_agrees_with_brute_force_and_no_bound_exceeds_it(seed: u64, objective in 0..5usize, limited in 0..10usize) {
+    fn exact_agrees_with_brute_force_and_no_bound_exceeds_it(seed: u64, objective in 0..Metric::COUNT, limited in 0..2 * Metric::COUNT) {
         let (objective, mut rng) = (Metric::ALL[objective], stream(seed, 0, "test"));
         let mut planner = planner(directed(3, &[(0, 1), (1, 2)]), 2, &[1, 1], objective);
         if let Some(limit) = planner.limits.get_mut(limited).filter(|_| limited != Metric::AverageHops as usize) {
@@ -112,14 +112,14 @@ proptest! {
         let (firsts, seconds) = (valid(0), valid(1));
         let ranks = firsts.iter().flat_map(|first| seconds.iter().map(move |second| vec![Some(first.clone()), Some(second.clone())])).filter_map(|plan| {
             let checked: Vec<_> = checker::check(problem, plan).unwrap().into_iter().collect::<Option<_>>()?;
-            Some([objective, Metric::WavelengthLinks].map(|metric| checked.iter().filter_map(|(_, own)| own[metric as usize]).sum::<f64>()))
+            Some([objective, Metric::WavelengthLinks, Metric::Lightpaths].map(|metric| checked.iter().filter_map(|(_, own)| own[metric as usize]).sum::<f64>()))
         });
         let best = ranks.reduce(|best, other| if other < best { other } else { best });
 
         for method in EXACT.into_iter().chain([Method::Auto, Method::Greedy, Method::Adaptive(Adaptive::usual(3))]) {
             planner.method = method;
             let periods = planner.plan(&series).unwrap();
-            let Some([best, resources]) = best else {
+            let Some([best, wavelength_links, lightpaths]) = best else {
                 prop_assert_eq!(total(&periods, objective), None);
                 continue;
             };
@@ -128,8 +128,34 @@ proptest! {
             if let Method::Exact(_) = method {
                 prop_assert!(total(&periods, objective).is_some_and(|found| (found - best).abs() < 1e-5), "{:?}", method);
                 prop_assert!(periods.iter().all(|period| period.status == Status::Optimal));
-                prop_assert!(!objective.is_change() || total(&periods, Metric::WavelengthLinks) == Some(resources));
+                prop_assert_eq!(total(&periods, Metric::WavelengthLinks), Some(wavelength_links));
+                prop_assert_eq!(total(&periods, Metric::Lightpaths), Some(lightpaths));
             }
+        }
+    }
+
+    #[test]
+    fn joining_lightpaths_keeps_every_link_load_and_adds_no_hop(seed: u64, wavelengths in 2..6usize, limits_changes: bool) {
+        let (network, mut rng) = (crate::network::testing::random_network(seed, 6, 2), stream(seed, 0, "test"));
+        let fibers = vec![2; network.links().len()];
+        let mut planner = planner(network, wavelengths, &fibers, Metric::WavelengthLinks);
+        planner.limits[Metric::LightpathChanges as usize] = if limits_changes { 1e6 } else { f64::INFINITY };
+        let mut draw = |pair: usize| (pair / 6, pair % 6, if pair.is_multiple_of(7) { 0.0 } else { rng.random_range(-1.0..2.0) });
+        let series = [(); 2].map(|()| demands(&(0..36).map(&mut draw).collect::<Vec<_>>()));
+        let problem = Problem { planner: &planner, periods: &[&series[0], &series[1]] };
+        let designs = greedy::plan(problem);
+        let merged = checker::check(problem, merging::merged(&planner, &designs)).unwrap();
+        let links = |design: &Design| {
+            let mut links: Vec<LinkId> = design.lightpaths.iter().flat_map(|(route, _)| route.clone()).collect();
+            links.sort_unstable();
+            links
+        };
+        for (before, after) in checker::check(problem, designs).unwrap().into_iter().zip(merged) {
+            prop_assert_eq!(before.is_some(), after.is_some());
+            let (Some((before, old)), Some((after, new))) = (before, after) else { continue };
+            prop_assert_eq!(links(&before), links(&after));
+            prop_assert!(new[Metric::AverageHops as usize] <= old[Metric::AverageHops as usize]);
+            prop_assert!(after.lightpaths.len() <= before.lightpaths.len());
         }
     }
 
@@ -149,7 +175,7 @@ proptest! {
     }
 
     #[test]
-    fn auto_is_valid_and_never_behind_the_heuristics(seed: u64, objective in 0..5usize, wavelengths in 1..5usize) {
+    fn auto_is_valid_and_never_behind_the_heuristics(seed: u64, objective in 0..Metric::COUNT, wavelengths in 1..5usize) {
         let (network, mut rng) = (crate::network::testing::random_network(seed, 5, 2), stream(seed, 0, "test"));
         let fibers: Vec<usize> = network.links().iter().map(|_| rng.random_range(0..4)).collect();
         let mut planner = planner(network, wavelengths, &fibers, Metric::ALL[objective]);

@@ -42,6 +42,7 @@ fn each_objective_has_its_optimum_by_hand() {
         ("average-hops", 2.0, 9.0),
         ("lightpath-changes", 0.0, 6.0),
         ("routing-changes", 30.0, 5.0),
+        ("lightpaths", 5.0, 5.0),
     ];
     for (objective, best, resources) in cases {
         for optimizer in ["exact plan.start=none", "exact", "auto"] {
@@ -104,6 +105,31 @@ fn auto_is_near_its_bound_on_the_papers_settings() {
     let periods = on_network("cost239", 16).run("", "periods");
     assert!(periods.iter().all(|period| period.number("gap") < 0.03));
     assert!(periods.iter().all(|period| (20.0..150.0).contains(&(period.number("demand") / 110.0))));
+}
+
+#[test]
+fn a_demand_that_fills_a_lightpath_needs_no_transceivers_on_its_way() {
+    let lab = line(&["a,c,80\na,b,10"]);
+    for optimizer in ["auto", "exact", "exact plan.start=none"] {
+        let period = &lab.run(&format!("plan.optimizer={optimizer}"), "periods")[0];
+        assert_eq!([period.text("wavelength_links"), period.text("lightpaths")], ["5", "3"], "{optimizer}");
+        let period = &lab.run(&format!("plan.optimizer={optimizer} plan.limit.lightpaths=2"), "periods")[0];
+        assert_eq!(period.text("status"), "infeasible");
+    }
+}
+
+#[test]
+fn fewer_lightpaths_cost_wavelength_links() {
+    let lab = on_network("cost239", 16);
+    let periods = lab.run("demands.periods=1 plan.objective=[wavelength-links,lightpaths]", "periods");
+    let [usual, fewest] = [&periods[0], &periods[1]];
+    assert!(usual.number("lightpaths") < 0.85 * usual.number("wavelength_links"));
+    assert!(fewest.number("lightpaths") < usual.number("lightpaths") && fewest.number("gap") < 0.08);
+
+    let limit = ((usual.number("lightpaths") + fewest.number("lightpaths")) / 2.0).floor();
+    let between = &lab.run(&format!("demands.periods=1 plan.limit.lightpaths={limit}"), "periods")[0];
+    assert!(between.number("lightpaths") <= limit);
+    assert!([usual, between, fewest].is_sorted_by_key(|period| period.number("wavelength_links")));
 }
 
 #[test]

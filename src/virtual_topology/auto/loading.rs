@@ -1,6 +1,7 @@
 //! The integer program for plans of one-link lightpaths. It bounds every plan, and is small enough on small networks.
 
-use super::opaque::{self, Opaque};
+use super::opaque::Opaque;
+use super::rank::{Rank, Ranking};
 use super::rerouting::Routing;
 use crate::solver::{self, Column, Deadline, Model, Search};
 use crate::traffic::Demand;
@@ -18,8 +19,7 @@ const CUTS_PER_PERIOD: usize = 60;
 pub fn improve(problem: Problem<'_>, periods: &mut [Opaque], deadline: Deadline) -> Option<f64> {
     let (planner, links) = (problem.planner, problem.planner.network().links().len());
     let size = planner.network().node_count() * links * periods.len();
-    let rank = |periods: &[Opaque]| opaque::rank(planner, periods.iter().map(|own| &own.counts[..]));
-    let (broken, changes, total) = rank(periods);
+    let Rank { excess: broken, changes, wavelength_links: total } = Ranking::of(planner).rank(periods);
     if size > MAX_SIZE || !matches!(planner.objective, Metric::WavelengthLinks | Metric::LightpathChanges) {
         return None;
     }

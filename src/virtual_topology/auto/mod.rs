@@ -1,17 +1,20 @@
 //! `auto`: builds the kinds of plan that suit the objective and the limits, and keeps the best.
 //!
 //! Lightpaths of one link are best for wavelength-links, link load and lightpath changes, since any plan can be
-//! cut into them at no cost in those three. Hops and routing changes call for longer ones.
+//! cut into them at no cost in those three. Hops, routing changes and the count of lightpaths call for longer
+//! ones. At the end, lightpaths are joined wherever that costs nothing.
 
 mod bypass;
 mod loading;
+mod meshed;
 mod opaque;
+mod rank;
 mod rerouting;
 mod search;
 mod transparent;
 
 use super::relaxation::Start;
-use super::{Adaptive, Metric, Problem, Progress, greedy};
+use super::{Adaptive, Design, Metric, Problem, Progress, greedy, merging};
 use crate::error::Result;
 use crate::solver::Deadline;
 use opaque::Opaque;
@@ -21,6 +24,8 @@ use transparent::Style;
 const MIXTURES: usize = 12;
 /// `adaptive` takes time with the fourth power of the nodes.
 const MAX_NODES_FOR_ADAPTIVE: usize = 60;
+/// Under a time limit: the share of the time left for each plan with few lightpaths.
+const TIME_FOR_MESH: f64 = 0.5;
 
 pub fn plan(problem: Problem<'_>, starts: Vec<Start>, progress: &mut Progress, deadline: Deadline) -> Result<()> {
     let (planner, nodes) = (problem.planner, problem.planner.network().node_count());
@@ -53,9 +58,23 @@ pub fn plan(problem: Problem<'_>, starts: Vec<Start>, progress: &mut Progress, d
             }
         }
     }
+    let counts_lightpaths = planner.minds(Metric::Lightpaths);
+    if counts_lightpaths {
+        offer_meshed(problem, None, progress, deadline)?;
+    }
     if styles.is_empty() || has_limit || !progress.is_proved(planner.objective) {
         let opaque = Opaque::plan(problem, starts, progress, deadline);
-        progress.offer(problem, opaque.iter().map(|period| period.design(planner)).collect())?;
+        let designs: Vec<_> = opaque.iter().map(|period| period.design(planner)).collect();
+        if counts_lightpaths {
+            let merged = merging::merged(planner, &designs);
+            progress.offer(problem, merged.clone())?;
+            let has_too_many = |design: &Design| design.lightpaths.len() as f64 > planner.limit(Metric::Lightpaths);
+            let merged: Option<Vec<Design>> = merged.into_iter().collect();
+            if let Some(merged) = merged.filter(|designs| designs.iter().any(has_too_many)) {
+                offer_meshed(problem, Some(&merged), progress, deadline)?;
+            }
+        }
+        progress.offer(problem, designs)?;
         if !styles.is_empty() {
             progress.offer(
                 problem,
@@ -72,6 +91,22 @@ pub fn plan(problem: Problem<'_>, starts: Vec<Start>, progress: &mut Progress, d
         progress.offer(problem, greedy::plan(problem))?;
         if nodes <= MAX_NODES_FOR_ADAPTIVE {
             progress.offer(problem, Adaptive::usual(nodes).plan(problem))?;
+        }
+    }
+    progress.merge_lightpaths(problem)
+}
+
+fn offer_meshed(
+    problem: Problem<'_>,
+    start: Option<&[Design]>,
+    progress: &mut Progress,
+    deadline: Deadline,
+) -> Result<()> {
+    // A static plan keeps any limit on lightpath changes.
+    let kinds: &[bool] = if problem.planner.minds(Metric::LightpathChanges) { &[true, false] } else { &[false] };
+    for &is_static in kinds {
+        if let Some(designs) = meshed::plan(problem, start, is_static, deadline.share(TIME_FOR_MESH)) {
+            progress.offer(problem, designs)?;
         }
     }
     Ok(())

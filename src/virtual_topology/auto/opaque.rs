@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::loading;
+use super::rank::Ranking;
 use super::rerouting::{Rerouter, Routing};
 use super::search::Search;
 use crate::solver::Deadline;
@@ -12,6 +13,12 @@ use crate::virtual_topology::{DUST, Design, Metric, Planner, Problem, Progress, 
 
 /// For each link in each period, up to this many of them. With more, a lightpath is a small share of the whole.
 const WORK_PER_LEVEL: (u64, usize) = (100_000, 500);
+
+/// What the local search may spend on one of `periods`.
+pub fn work_per_period(planner: &Planner, periods: &[Opaque]) -> u64 {
+    let cells = (periods.len() * periods[0].counts.len()).min(WORK_PER_LEVEL.1);
+    planner.effort.level * WORK_PER_LEVEL.0 * cells as u64 / periods.len() as u64
+}
 
 /// One period.
 #[derive(Clone)]
@@ -31,12 +38,13 @@ impl Opaque {
         let mut periods: Vec<Self> = starts.into_iter().map(|start| Self::new(planner, start, &mut rerouter)).collect();
         let (count, are_coupled) = (periods.len(), planner.minds(Metric::LightpathChanges));
         let size = if are_coupled { count } else { 1 };
-        let cells = (count * periods[0].counts.len()).min(WORK_PER_LEVEL.1);
-        let work = planner.effort.level * WORK_PER_LEVEL.0 * (cells * size) as u64 / count as u64;
+        let work = work_per_period(planner, &periods) * size as u64;
+        let ranking = Ranking::of(planner);
         for (index, own) in periods.chunks_mut(size).enumerate() {
             let (range, deadline) =
                 (index * size..(index + 1) * size, deadline.share(1.0 / (count / size - index) as f64));
-            let mut search = Search { planner, periods: own, rerouter: &mut rerouter, floors: &floors[range.clone()] };
+            let mut search =
+                Search { ranking: &ranking, periods: own, rerouter: &mut rerouter, floors: &floors[range.clone()] };
             if are_coupled {
                 search.level();
                 search.run(work, true, deadline.share(0.3));
@@ -53,7 +61,7 @@ impl Opaque {
         periods
     }
 
-    fn new(planner: &Planner, start: Start, rerouter: &mut Rerouter<'_>) -> Self {
+    pub fn new(planner: &Planner, start: Start, rerouter: &mut Rerouter<'_>) -> Self {
         let (mut routing, links) = (Routing::new(start.flows), planner.network().links().len());
         let mut limits: Vec<usize> = (0..links).map(|link| planner.link_limit(link)).collect();
         if planner.objective == Metric::MaxLinkLoad {
@@ -82,22 +90,4 @@ impl Opaque {
         }
         Some(Design { lightpaths, flows })
     }
-}
-
-/// By how much the limits are broken, the changes if they are the objective, and the wavelength-links.
-pub type Rank = (usize, usize, usize);
-
-pub fn rank<'a>(planner: &Planner, counts: impl Iterator<Item = &'a [usize]>) -> Rank {
-    let (mut rank, mut last) = ((0, 0, 0), None::<&[usize]>);
-    for own in counts {
-        let total: usize = own.iter().sum();
-        let changes: usize =
-            last.replace(own).iter().flat_map(|last| last.iter().zip(own)).map(|(old, new)| old.abs_diff(*new)).sum();
-        let beyond = |value: usize, metric| value.saturating_sub(planner.limit(metric) as usize);
-        // A limit on changes can always be kept, so it is never traded for the other.
-        rank.0 += beyond(total, Metric::WavelengthLinks) + 1000 * beyond(changes, Metric::LightpathChanges);
-        rank.1 += if planner.objective == Metric::LightpathChanges { changes } else { 0 };
-        rank.2 += total;
-    }
-    rank
 }

@@ -5,16 +5,19 @@ use std::ops::Range;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::opaque::{self, Opaque, Rank};
+use super::opaque::Opaque;
+use super::rank::{Rank, Ranking};
 use super::rerouting::Rerouter;
 use crate::network::LinkId;
 use crate::solver::Deadline;
-use crate::virtual_topology::{DUST, Planner};
+use crate::virtual_topology::DUST;
 
 const MAX_PUSHES: usize = 25;
+/// After this many fruitless steps for each link, the search adds a lightpath to get out of its rut.
+const PATIENCE_PER_LINK: usize = 4;
 
 pub struct Search<'a, 'n> {
-    pub planner: &'a Planner,
+    pub ranking: &'a Ranking,
     pub periods: &'a mut [Opaque],
     pub rerouter: &'a mut Rerouter<'n>,
     /// The least wavelength-links of each period.
@@ -51,15 +54,15 @@ impl Search<'_, '_> {
     }
 
     fn rank(&self) -> Rank {
-        opaque::rank(self.planner, self.periods.iter().map(|own| &own.counts[..]))
+        self.ranking.rank(self.periods)
     }
 
     pub fn is_at_bound(&self) -> bool {
         self.meets_floors(self.rank())
     }
 
-    fn meets_floors(&self, (broken, changes, total): Rank) -> bool {
-        broken + changes == 0 && total as f64 <= self.floors.iter().sum()
+    fn meets_floors(&self, rank: Rank) -> bool {
+        rank.excess + rank.changes == 0 && rank.wavelength_links as f64 <= self.floors.iter().sum()
     }
 
     /// Takes a lightpath from a link, or moves it to where the flow then overflows. Now and then it adds one, to get
@@ -72,14 +75,20 @@ impl Search<'_, '_> {
             let [span, other] = [(); 2].map(|()| self.pick_span(is_static));
             let (lowered, rng) = (Some((self.pick_link(&span), span.clone())), &mut self.rerouter.rng);
             let anywhere = Some((rng.random_range(0..links), other.clone()));
-            let is_stuck = idle > 4 * links && current.2 <= best.0.2 + count && current.1 <= best.0.1;
+            let is_near_the_best =
+                current.wavelength_links <= best.0.wavelength_links + count && current.changes <= best.0.changes;
+            let is_stuck = idle > PATIENCE_PER_LINK * links && is_near_the_best;
             let (change, worst) = match rng.random_range(0..10) {
                 _ if is_stuck => (
                     Change { lowered: None, raised: anywhere },
-                    (current.0 + count * usize::from(current.0 > 0), current.1 + 1, usize::MAX),
+                    Rank {
+                        excess: current.excess + count * usize::from(current.excess > 0),
+                        changes: current.changes + 1,
+                        wavelength_links: usize::MAX,
+                    },
                 ),
                 // One more lightpath can save a change, or make room for one in the limit on changes.
-                0 | 1 if current.1 > 0 => (Change { lowered: None, raised: anywhere }, current),
+                0 | 1 if current.changes > 0 => (Change { lowered: None, raised: anywhere }, current),
                 2..=4 if !is_static && count > 1 => (Change { lowered, raised: anywhere }, current),
                 _ => (Change { lowered, raised: None }, current),
             };
@@ -91,7 +100,7 @@ impl Search<'_, '_> {
             if let Outcome::Kept(rank) = outcome {
                 (idle, current) = (if rank == current { idle } else { 0 }, rank);
                 if rank < best.0 {
-                    self.rerouter.work += (count * links * self.planner.network().node_count() / 8) as u64;
+                    self.rerouter.work += (count * links * self.periods[0].routing.flows.len() / 8) as u64;
                     best = (rank, self.periods.to_vec());
                 }
             }

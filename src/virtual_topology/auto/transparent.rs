@@ -122,7 +122,7 @@ fn adjust(planner: &Planner, origin: NodeId, demands: &[Demand], flows: &mut Flo
 }
 
 /// Keeps the lightpaths that are still needed and adds the others, or else packs them all anew.
-fn relight<'a>(planner: &'a Planner, mut lit: Lit<'a>, needs: &[usize]) -> Option<Lit<'a>> {
+pub fn relight<'a>(planner: &'a Planner, mut lit: Lit<'a>, needs: &[usize]) -> Option<Lit<'a>> {
     let (network, search) = (planner.network(), &mut LightpathSearch::default());
     let mut pairs: Vec<(Pair, usize)> = lit.pairs().map(|pair| (pair, needs[lit.index(pair)])).collect();
     let least = pairs

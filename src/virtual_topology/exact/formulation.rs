@@ -18,7 +18,7 @@ pub struct Formulation<'a> {
     wavelengths: usize,
     periods: Vec<PeriodColumns>,
     /// By metric and period; empty where it is neither minimised nor limited.
-    metrics: [Vec<Terms>; 5],
+    metrics: [Vec<Terms>; Metric::COUNT],
 }
 
 #[derive(Default)]
@@ -40,7 +40,7 @@ impl<'a> Formulation<'a> {
             let mut columns = PeriodColumns::default();
             let counts = own.add_lightpaths(&mut columns);
             own.add_flows(&mut columns, demands, &counts, cuts);
-            own.add_metrics(&columns, demands);
+            own.add_metrics(&columns, &counts, demands);
             own.periods.push(columns);
         }
         for metric in Metric::ALL.into_iter().filter(|&metric| problem.planner.limit(metric).is_finite()) {
@@ -152,11 +152,12 @@ impl<'a> Formulation<'a> {
     }
 
     /// (8) to (16).
-    fn add_metrics(&mut self, columns: &PeriodColumns, demands: &[Demand]) {
+    fn add_metrics(&mut self, columns: &PeriodColumns, counts: &BTreeMap<(NodeId, NodeId), usize>, demands: &[Demand]) {
         let (planner, capacity) = (self.problem.planner, self.problem.planner.lightpath_capacity);
         let total: f64 = demands.iter().map(|demand| demand.volume / capacity).sum();
-        let mut terms: [Terms; 5] = Default::default();
+        let mut terms: [Terms; Metric::COUNT] = Default::default();
         terms[Metric::WavelengthLinks as usize] = columns.lit.values().map(|&column| (column, 1.0)).collect();
+        terms[Metric::Lightpaths as usize] = counts.values().map(|&column| (column, 1.0)).collect();
         terms[Metric::AverageHops as usize] =
             columns.flows.values().filter(|_| total > 0.0).map(|&column| (column, 1.0 / total)).collect();
         if planner.minds(Metric::MaxLinkLoad) {

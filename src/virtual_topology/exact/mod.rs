@@ -11,6 +11,10 @@ use formulation::Formulation;
 const MAX_COLUMNS: usize = if solver::HAS_HIGHS { 200_000 } else { 10_000 };
 /// Nodes, times the columns of the model.
 const WORK_PER_LEVEL: u64 = if solver::HAS_HIGHS { 200_000 } else { 100_000 };
+/// A program that only breaks ties gets this much less.
+const TIE_WORK_DIVISOR: u64 = 4;
+/// Under a time limit, the rest of it is for breaking ties.
+const TIME_FOR_OBJECTIVE: f64 = 0.7;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Exact {
@@ -37,21 +41,30 @@ pub(super) fn doubt(planner: &Planner, periods: usize) -> Option<String> {
 
 impl Exact {
     pub(super) fn plan(&self, problem: Problem<'_>, progress: &mut Progress, deadline: Deadline) -> Result<()> {
-        let objective = problem.planner.objective;
-        if !progress.is_proved(objective) {
-            let breaks_ties = objective.is_change();
-            let bound =
-                self.improve(problem, objective, progress, deadline.share(if breaks_ties { 0.7 } else { 1.0 }))?;
+        let goals = problem.planner.objective.with_tie_breakers();
+        if !progress.is_proved(goals[0]) {
+            let bound = self.improve(problem, goals[0], &[], progress, deadline.share(TIME_FOR_OBJECTIVE))?;
             progress.total_bound = progress.total_bound.max(bound);
         }
-        if objective.is_change() && progress.total(objective).is_finite() {
-            self.improve(problem, Metric::WavelengthLinks, progress, deadline)?;
+        for stage in 1..goals.len() {
+            progress.merge_lightpaths(problem)?;
+            if progress.total(goals[0]).is_finite() {
+                let deadline = deadline.share(1.0 / (goals.len() - stage) as f64);
+                self.improve(problem, goals[stage], &goals[..stage], progress, deadline)?;
+            }
         }
-        Ok(())
+        progress.merge_lightpaths(problem)
     }
 
-    /// Lowers `goal` without raising the objective. Returns a bound on it.
-    fn improve(&self, problem: Problem<'_>, goal: Metric, progress: &mut Progress, deadline: Deadline) -> Result<f64> {
+    /// Lowers `goal` without raising any of the `settled` metrics. Returns a bound on it.
+    fn improve(
+        &self,
+        problem: Problem<'_>,
+        goal: Metric,
+        settled: &[Metric],
+        progress: &mut Progress,
+        deadline: Deadline,
+    ) -> Result<f64> {
         let (planner, best) = (problem.planner, progress.total(goal));
         let (cutoff, mut bound) = (if best.is_finite() { best - goal.resolution(best) } else { best }, 0.0_f64);
         let mut sizes = vec![1, planner.fabric.channels()];
@@ -64,10 +77,11 @@ impl Exact {
             }
             let mut formulation = Formulation::new(problem, wavelengths, self.cuts);
             formulation.minimise(goal, (bound, cutoff));
-            if goal != planner.objective {
-                formulation.limit_total(planner.objective, progress.total(planner.objective));
+            for &metric in settled {
+                formulation.limit_total(metric, progress.total(metric));
             }
-            let nodes = (WORK_PER_LEVEL * planner.effort.level / formulation.model.columns.len() as u64).max(1);
+            let work = if settled.is_empty() { WORK_PER_LEVEL } else { WORK_PER_LEVEL / TIE_WORK_DIVISOR };
+            let nodes = (work * planner.effort.level / formulation.model.columns.len() as u64).max(1);
             let found = match solver::search(
                 &formulation.model,
                 None,
