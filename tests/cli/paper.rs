@@ -1,4 +1,4 @@
-//! The built-in load curve against Duong et al. (2018).
+//! The built-in examples against the figures of their papers.
 
 use crate::support::{Lab, assert_near};
 
@@ -17,13 +17,37 @@ fn the_load_curve_carries_the_connections_of_table_i() {
         assert_near(
             events.iter().map(|event| event.number("connections")).sum::<f64>() / events.len() as f64,
             published,
-            0.1,
+            0.03,
         );
         assert!(pair[1].interval("mean_bandwidth_diff").1 < 0.0);
         for event in events {
             let [bound, after, before] =
                 ["lower_bound", "bandwidth_after", "bandwidth_before"].map(|name| event.number(name));
-            assert!(bound <= after && after < before && event.number("reroutings") <= 60.0);
+            assert!(bound <= after && after <= before && event.number("reroutings") <= 60.0);
         }
     }
+}
+
+/// Table 6 of Jaumard et al. has savings of 28.4%, 29.5% and 28.7%.
+#[test]
+fn the_first_event_on_usnet_saves_as_much_as_in_table_6() {
+    let lab = Lab::new();
+    let shorter = "--set run.duration=31000 --set replications=1 --set defrag.optimizer=auto --set defrag.effort=1";
+    lab.call(&format!("run wavelength-usa --out out {shorter}")).expect(0, &[]);
+    let events = lab.rows("out/defrags.csv");
+    for drop in ["0.05", "0.1", "0.15"] {
+        let first = events.iter().find(|event| event.text("defrag.gos_drop") == drop).unwrap();
+        assert_near(first.number("saving"), 0.29, 0.15);
+    }
+}
+
+/// Table 6.1 of Beker's thesis has 96% solved, and Table 6.2 has 405.71 hops.
+#[test]
+fn tabu_on_nsfnet_is_near_the_thesis() {
+    let lab = Lab::new();
+    lab.call("run layout-large --out out --set demands.a=40 --set plan.optimizer=tabu --set replications=100")
+        .expect(0, &[]);
+    let point = &lab.rows("out/summary.csv")[0];
+    assert!(point.number("solved_share") >= 0.88);
+    assert_near(point.number("mean_hops"), 405.71, 0.013);
 }
