@@ -1,11 +1,9 @@
 //! Writes one output file whole, and without losing what was there.
 
-use std::io::Write;
 use std::path::Path;
 
-use tempfile::NamedTempFile;
-
 use crate::error::{Error, Place, Result};
+use crate::formats::durable;
 
 pub struct OutputFile<'a>(&'a Path);
 
@@ -28,23 +26,12 @@ impl<'a> OutputFile<'a> {
             }
         }
         // Only a trial, so that an interruption leaves no draft behind.
-        draft_of(path)?;
+        durable::draft_beside(path)
+            .map_err(|error| place.error(format!("cannot write there: {error}"), "choose another file"))?;
         Ok(Self(path))
     }
 
     pub fn write(self, text: &str) -> Result<()> {
-        let mut draft = draft_of(self.0)?;
-        draft.write_all(text.as_bytes()).map_err(|error| Error::output(self.0, error))?;
-        draft.persist(self.0).map(drop).map_err(|error| Error::output(self.0, error.error))
+        durable::replace(self.0, text).map_err(|error| Error::output(self.0, error))
     }
-}
-
-/// A new file beside `path`, to take its place when complete.
-fn draft_of(path: &Path) -> Result<NamedTempFile> {
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Opened as any new file, since temporary files are private to their owner.
-    let create = |path: &Path| std::fs::File::create_new(path);
-    (std::fs::create_dir_all(folder)
-        .and_then(|()| tempfile::Builder::new().prefix(".defragsim-").make_in(folder, create)))
-    .map_err(|error| Place::new(path.display()).error(format!("cannot write there: {error}"), "choose another file"))
 }

@@ -1,9 +1,10 @@
-//! Readers of input files, and the rule that keeps users' text plain in the files we write.
+//! Readers of input files, and what all files that we write share: users' text stays plain, and no write is lost.
 
 pub mod built_in;
 pub mod cell;
 pub mod demands;
 pub mod document;
+pub mod durable;
 mod encoding;
 mod field;
 pub mod json;

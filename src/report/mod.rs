@@ -10,10 +10,10 @@ mod simulation;
 mod svg;
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::formats::durable;
 use results::Results;
 
 const PAGE_FILE: &str = "report.html";
@@ -49,13 +49,6 @@ pub fn draw(tables: &Path, out: &Path) -> Result<PathBuf> {
 }
 
 fn write_whole(folder: &Path, name: &str, text: &str) -> Result<()> {
-    let write = || {
-        fs::create_dir_all(folder)?;
-        // Opened as any new file, since temporary files are private to their owner.
-        let mut draft =
-            tempfile::Builder::new().prefix(".defragsim-").make_in(folder, |path| fs::File::create_new(path))?;
-        draft.write_all(text.as_bytes())?;
-        draft.persist(folder.join(name)).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|error| Error::output(&folder.join(name), error))
+    let path = folder.join(name);
+    durable::replace(&path, text).map_err(|error| Error::output(&path, error))
 }

@@ -1,7 +1,7 @@
 //! Writes the result files from the saved runs, in an order that does not depend on how they came about.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufRead, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -15,6 +15,7 @@ use super::tables::{RUNS_FILE, SUMMARY_FILE, number_cell};
 use super::workers::Failures;
 use super::{RunOptions, Summary, samples};
 use crate::error::{Error, Result};
+use crate::formats::durable;
 use crate::report;
 
 /// Replaces the folder's results. Returns the summary and the numbers of the failed runs.
@@ -85,12 +86,13 @@ fn assemble(
             manifest.runs += 1;
         }
     }
-    tables.flush().map_err(unwritable)?;
+    tables.finish().map_err(unwritable)?;
 
     let summary = Summary::of(outline, store, &counts)?;
-    summary.write(&into.join(SUMMARY_FILE)).map_err(|error| Error::output(into, error))?;
+    durable::create(&into.join(SUMMARY_FILE), |file| Ok(summary.write(file)?)).map_err(unwritable)?;
     manifest.warnings = summary.warnings().to_vec();
-    fs::write(into.join(MANIFEST_FILE), manifest.to_json()).map_err(unwritable)?;
+    durable::create(&into.join(MANIFEST_FILE), |file| file.write_all(manifest.to_json().as_bytes()))
+        .map_err(unwritable)?;
     Ok((summary, manifest.failed_runs))
 }
 
@@ -145,7 +147,7 @@ impl<'a> Tables<'a> {
         })
     }
 
-    fn flush(mut self) -> io::Result<()> {
-        self.others.iter_mut().chain([&mut self.runs]).try_for_each(Write::flush)
+    fn finish(self) -> io::Result<()> {
+        self.others.into_iter().chain([self.runs]).try_for_each(durable::finish)
     }
 }

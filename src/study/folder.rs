@@ -12,7 +12,7 @@ use super::rows::RUN_NUMBER;
 use super::store::Store;
 use super::tables::{RUNS_FILE, RunTable, SUMMARY_FILE};
 use crate::error::{Error, Place, Result};
-use crate::formats::Source;
+use crate::formats::{Source, durable};
 use crate::report;
 
 /// Holds the four below.
@@ -52,7 +52,7 @@ pub(super) fn write_snapshot(folder: &Path, name: &str, mut text: &mut dyn BufRe
         return Err(io::Error::other(format!("a saved run holds the unknown part {name:?}")));
     }
     fs::create_dir_all(folder.join(SNAPSHOT_FOLDER))?;
-    io::copy(&mut text, &mut File::create(folder.join(name))?).map(drop)
+    durable::create(&folder.join(name), |file| io::copy(&mut text, file).map(drop))
 }
 
 /// The files in `folder` that a study may have written, relative to it, the manifest last.
@@ -144,6 +144,11 @@ impl Folder {
             parent_exists
                 .and_then(|()| fs::rename(self.staging.join(name), &target))
                 .map_err(|error| Error::output(&target, error))?;
+        }
+        for folder in
+            [self.path.join(OWN_FOLDER).join(STORE_FOLDER), self.path.join(SNAPSHOT_FOLDER), self.path.clone()]
+        {
+            durable::sync_names(&folder);
         }
         Ok(())
     }

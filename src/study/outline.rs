@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::manifest::{FORMAT, Manifest};
 use super::tables::{RunTable, value_cell, value_text};
 use crate::error::{Error, Place, Result};
-use crate::formats::sha256_hex;
+use crate::formats::{durable, sha256_hex};
 use crate::scenario::{Replications, Sweep};
 use crate::solver;
 use crate::stats::MetricRange;
@@ -94,10 +94,7 @@ impl Outline {
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
-        let file = std::fs::File::create(path).map_err(|error| Error::output(path, error))?;
-        let mut writer = std::io::BufWriter::new(file);
-        serde_json::to_writer(&mut writer, self).map_err(|error| Error::output(path, error))?;
-        std::io::Write::flush(&mut writer).map_err(|error| Error::output(path, error))
+        durable::create(path, |file| Ok(serde_json::to_writer(file, self)?)).map_err(|error| Error::output(path, error))
     }
 
     /// The most replications that each identity may get.

@@ -51,7 +51,8 @@ pub(super) fn write(file: &File, outcome: Outcome, mut contents: Vec<Parts>) -> 
         io::copy(bytes, &mut writer)?;
     }
     let Hashing { mut inner, hash } = writer.into_inner()?;
-    inner.write_all(&hash.finalize())
+    inner.write_all(&hash.finalize())?;
+    inner.sync_all()
 }
 
 pub(super) fn is_intact(path: &Path) -> io::Result<bool> {

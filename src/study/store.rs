@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::record::{self, Outcome, Parts, Record};
 use crate::error::{Error, Result};
+use crate::formats::durable;
 
 pub(super) struct Store {
     folder: PathBuf,
@@ -71,7 +72,8 @@ impl Store {
         let original = other.path(identity, replication);
         // Saved runs never change, so two folders can share one file.
         self.replace(identity, replication, scratch, |draft| {
-            fs::hard_link(&original, draft).or_else(|_| fs::copy(&original, draft).map(drop))
+            let copy = |_| durable::create(draft, |file| std::io::copy(&mut File::open(&original)?, file).map(drop));
+            fs::hard_link(&original, draft).or_else(copy)
         })?;
         self.note(identity, replication);
         Ok(())

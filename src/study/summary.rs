@@ -1,6 +1,6 @@
 //! Means, intervals and paired differences for each sweep point.
 
-use std::path::Path;
+use std::io::Write;
 use std::sync::Arc;
 
 use super::outline::{Outline, PointOutline};
@@ -135,7 +135,7 @@ impl Summary {
         &self.names.keys
     }
 
-    pub(super) fn write(&self, path: &Path) -> csv::Result<()> {
+    pub(super) fn write(&self, file: impl Write) -> csv::Result<()> {
         let Names { keys, metrics } = &*self.names;
         let compares = self.points.iter().any(|point| !point.differences.is_empty());
         let has_gain = compares && metrics.iter().any(|name| name == TargetLoad::LOAD_FACTOR);
@@ -146,7 +146,7 @@ impl Summary {
         header.push("replications".to_owned());
         header.extend(estimated.flat_map(|name| ["", "_ci_low", "_ci_high"].map(|end| format!("{name}{end}"))));
 
-        let mut writer = csv::Writer::from_path(path)?;
+        let mut writer = csv::Writer::from_writer(file);
         writer.write_record(header)?;
         for point in &self.points {
             let settings = keys.iter().zip(&point.values).filter(|(key, _)| *key != "replications");
