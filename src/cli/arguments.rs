@@ -100,6 +100,9 @@ pub struct RunArguments {
     /// Repeat the runs that the folder already holds
     #[arg(long)]
     pub fresh: bool,
+    /// Repeat the runs that the folder holds, unless they were made under this name
+    #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    pub fresh_id: Option<String>,
     /// Draw no figures
     #[arg(long)]
     pub no_report: bool,
@@ -122,6 +125,9 @@ pub struct MergeArguments {
     /// Replace other results in the folder
     #[arg(long)]
     pub force: bool,
+    /// Refuse a shard whose runs were not repeated under this name
+    #[arg(long, value_name = "NAME")]
+    pub fresh_id: Option<String>,
     /// Print only warnings and errors
     #[arg(long)]
     pub quiet: bool,

@@ -31,7 +31,7 @@ pub fn main() -> ExitCode {
     let resumes = matches!(command, Command::Run(_));
     let _ = ctrlc::set_handler(move || {
         note(if resumes {
-            "\ninterrupted; the finished runs are saved, and the same command does the rest"
+            "\ninterrupted; the finished runs are saved, and the same command does the rest. A run that was under way starts again"
         } else {
             "\ninterrupted"
         });

@@ -28,7 +28,9 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
         out: arguments.out.clone().unwrap_or_else(|| Path::new("out").join(format!("{}{shard}", scenario.name()))),
         jobs: arguments.jobs,
         force: arguments.force,
-        fresh: arguments.fresh,
+        fresh: arguments.fresh || arguments.fresh_id.is_some(),
+        fresh_id: arguments.fresh_id.clone(),
+        has_extensions: false,
         report: !arguments.no_report && arguments.shard.is_none(),
         shard: arguments.shard,
     };
@@ -49,7 +51,8 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
 }
 
 pub fn merge(arguments: &MergeArguments) -> Result<()> {
-    let options = RunOptions { force: arguments.force, ..RunOptions::new(&arguments.out) };
+    let options =
+        RunOptions { force: arguments.force, fresh_id: arguments.fresh_id.clone(), ..RunOptions::new(&arguments.out) };
     let summary = study::merge(&arguments.folders, &options, arguments.partial)?;
     let runs: u64 = summary.points().iter().map(|point| point.replications()).sum();
     let work = format!("{} from {}", counted(runs as usize, "run"), counted(arguments.folders.len(), "folder"));

@@ -22,7 +22,7 @@ use crate::report;
 pub(super) fn publish(
     folder: &Folder,
     outline: &Outline,
-    store: &Store,
+    store: &mut Store,
     options: &RunOptions,
     failures: &Failures,
 ) -> Result<(Summary, Vec<usize>)> {
@@ -30,7 +30,7 @@ pub(super) fn publish(
     let (summary, failed) = assemble(outline, store, folder.staging(), failures, shard)?;
     folder.publish()?;
     let limits = outline.limits();
-    store.delete_all_but(|identity, replication| limits.get(identity).is_some_and(|&limit| replication < limit))?;
+    store.retain(|identity, replication| limits.get(identity).is_some_and(|&limit| replication < limit))?;
     if options.report {
         report::draw(&options.out, &options.out)?;
     }

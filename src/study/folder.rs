@@ -6,6 +6,7 @@ use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 
 use super::RunOptions;
+use super::fresh::Repetition;
 use super::manifest::{MANIFEST_FILE, Manifest};
 use super::outline::Outline;
 use super::rows::RUN_NUMBER;
@@ -15,7 +16,7 @@ use crate::error::{Error, Place, Result};
 use crate::formats::{Source, durable};
 use crate::report;
 
-/// Holds the four below.
+/// Holds the four below, and the name of a repetition.
 const OWN_FOLDER: &str = ".defragsim";
 const STAGING_FOLDER: &str = "partial";
 const STORE_FOLDER: &str = "runs";
@@ -38,6 +39,10 @@ pub(super) fn read_outline(folder: &Path) -> Result<Option<Outline>> {
 
 pub(super) fn open_store(folder: &Path) -> Store {
     Store::open(folder.join(OWN_FOLDER).join(STORE_FOLDER))
+}
+
+pub(super) fn repetition(folder: &Path) -> Repetition {
+    Repetition::of(&folder.join(OWN_FOLDER))
 }
 
 /// The paths of the state, the plan and the dependency graph of a defragmentation, and their common start.
@@ -111,9 +116,7 @@ impl Folder {
         };
         let mut store = open_store(path);
         refuse_other_results(&store)?;
-        if options.fresh {
-            store.clear()?;
-        }
+        repetition(path).begin(options, &mut store)?;
 
         // If an interrupted study's files cannot be cleared, creating the folder fails and says so.
         let _ = fs::remove_dir_all(&staging);
@@ -176,6 +179,12 @@ fn other_results(path: &Path, store: &Store, outline: &Outline) -> Option<String
     let is_repeatable = |old: &Manifest| old.fingerprint == outline.manifest.fingerprint && !old.wall_clock_limit;
     // A report of a study that was stopped before its first run shows nothing.
     let is_empty_report = |name: &&PathBuf| pending.is_some() && report::files(path).contains(name);
+    if repetition(path).has_begun()
+        && pending.as_ref().is_some_and(|old| old.fingerprint == outline.manifest.fingerprint)
+    {
+        // The tables are those that an interrupted `--fresh` was allowed to replace.
+        return None;
+    }
     let files = result_files(path);
     let name = files.last().filter(|name| store.runs().next().is_none() && !is_empty_report(name))?;
     (!published.as_ref().is_some_and(is_repeatable)).then(|| format!("{}{differences}", name.display()))

@@ -1,6 +1,6 @@
 //! Joins the folders of a study's shards.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use super::folder::{self, Folder};
@@ -12,24 +12,82 @@ use super::workers::Failures;
 use super::{RunOptions, Summary, assembly, samples};
 use crate::error::{Place, Result};
 
-/// Unless `partial`, every run must be in one of the `folders`.
+/// For each identity and replication: which of the folders to take it from.
+type Choice<'a> = BTreeMap<(&'a str, u64), usize>;
+
+/// Unless `partial`, every run must be in one of the `folders`. Theirs replace the runs of the output folder.
 pub fn merge(folders: &[PathBuf], options: &RunOptions, partial: bool) -> Result<Summary> {
     let outline = common_outline(folders)?;
+    if let Some(name) = &options.fresh_id
+        && let Some(stale) = folders.iter().find(|path| !folder::repetition(path).is_named(name))
+    {
+        let cause = format!("the runs of this shard were not repeated under --fresh-id {name}");
+        return Err(
+            Place::new(stale.display()).error(cause, "run that shard with the same --fresh-id, and merge again")
+        );
+    }
     let stores: Vec<Store> = folders.iter().map(|path| folder::open_store(path)).collect();
     if let Some(missing) = missing(&outline, folders, &stores)?.filter(|_| !partial) {
         let remedy = "run what is missing and merge again, or merge what there is with --partial";
         return Err(Place::new("merge").error(missing, remedy));
     }
+    let (choice, disagreement) = choose(&outline, folders, &stores)?;
     let (folder, mut store) = Folder::claim(options, &outline, std::iter::empty())?;
+
+    let mut outdated = BTreeSet::new();
+    for (&(identity, replication), &source) in &choice {
+        if store.has(identity, replication) && !store.agrees_with(&stores[source], identity, replication)? {
+            outdated.insert((identity, replication));
+        }
+    }
+    if !outdated.is_empty() {
+        if !options.force {
+            return Err(Place::new(options.out.display()).error(
+                format!("the folder holds other results ({} of its runs differ from the shards')", outdated.len()),
+                "choose another folder with --out, or replace them with --force",
+            ));
+        }
+        // The folder's other runs are of the same age as those, so they go too, unless a shard vouches for them.
+        store.retain(|identity, replication| choice.contains_key(&(identity, replication)))?;
+    }
+    let out = options.out.canonicalize().ok();
+    let is_out: Vec<bool> = folders.iter().map(|path| path.canonicalize().ok() == out).collect();
+    for (&(identity, replication), &source) in choice.iter().filter(|(_, source)| !is_out[**source]) {
+        store.copy_from(&stores[source], identity, replication, folder.staging())?;
+    }
+    let (mut summary, _) = assembly::publish(&folder, &outline, &mut store, options, &Failures::new())?;
+    summary.warn(disagreement);
+    Ok(summary)
+}
+
+/// Of a run that several folders hold, the newest counts. Also returns a warning if they disagree about one.
+fn choose<'a>(outline: &Outline, folders: &[PathBuf], stores: &'a [Store]) -> Result<(Choice<'a>, Option<String>)> {
     let limits = outline.limits();
-    for other in &stores {
-        for (identity, replication) in other.runs() {
-            if limits.get(identity).is_some_and(|&limit| replication < limit) && !store.has(identity, replication) {
-                store.copy_from(other, identity, replication, folder.staging())?;
+    let mut choice = Choice::new();
+    let mut disagreement = None;
+    for (index, store) in stores.iter().enumerate() {
+        for (identity, replication) in store.runs() {
+            if limits.get(identity).is_none_or(|&limit| replication >= limit) {
+                continue;
+            }
+            let chosen = choice.entry((identity, replication)).or_insert(index);
+            if *chosen == index {
+                continue;
+            }
+            if !store.agrees_with(&stores[*chosen], identity, replication)? {
+                disagreement = Some(format!(
+                    "{} and {} hold different results for the same run, and the newer is taken; if the program changed \
+                     in between, run every shard again with --fresh",
+                    folders[*chosen].display(),
+                    folders[index].display()
+                ));
+            }
+            if store.saved_at(identity, replication) > stores[*chosen].saved_at(identity, replication) {
+                *chosen = index;
             }
         }
     }
-    Ok(assembly::publish(&folder, &outline, &store, options, &Failures::new())?.0)
+    Ok((choice, disagreement))
 }
 
 /// The study that most folders hold. Any other is foreign.

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod folder;
+mod fresh;
 mod layout_run;
 mod manifest;
 mod merge;
@@ -44,17 +45,30 @@ pub struct RunOptions {
     pub jobs: Option<NonZeroUsize>,
     /// Whether to replace other results in that folder.
     pub force: bool,
-    /// Whether to repeat the runs that the folder holds.
+    /// Whether to repeat the runs that the folder holds. If that is interrupted, the same program goes on with it.
     pub fresh: bool,
     /// Whether to draw the figures and the page.
     pub report: bool,
     pub(crate) shard: Option<Shard>,
+    /// With `fresh`: runs that were made under this name are not repeated again.
+    pub(crate) fresh_id: Option<String>,
+    /// The saved runs may stem from other code, even within one program.
+    pub(crate) has_extensions: bool,
 }
 
 impl RunOptions {
     /// Writes to `out`, uses all cores, and keeps other results safe.
     pub fn new(out: impl Into<PathBuf>) -> Self {
-        Self { out: out.into(), jobs: None, force: false, fresh: false, report: true, shard: None }
+        Self {
+            out: out.into(),
+            jobs: None,
+            force: false,
+            fresh: false,
+            report: true,
+            shard: None,
+            fresh_id: None,
+            has_extensions: false,
+        }
     }
 }
 
@@ -97,13 +111,14 @@ impl Study {
         options: &RunOptions,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Summary> {
-        let options = &RunOptions { fresh: options.fresh || self.has_extensions, ..options.clone() };
+        let has_extensions = self.has_extensions;
+        let options = &RunOptions { fresh: options.fresh || has_extensions, has_extensions, ..options.clone() };
         let outline = Outline::of(&self.sweep, self.run_count());
         let (folder, mut store) =
             Folder::claim(options, &outline, self.sweep.sources.values().map(|(source, _)| source))?;
         let workers = Workers { sweep: &self.sweep, outline: &outline, options, scratch: folder.staging(), progress };
         let failures = workers.complete(&mut store)?;
-        let (summary, failed) = assembly::publish(&folder, &outline, &store, options, &failures)?;
+        let (summary, failed) = assembly::publish(&folder, &outline, &mut store, options, &failures)?;
         match (failed.first(), failures.values().next()) {
             (Some(run), Some(error)) => Err(Error::Failed(format!(
                 "{} of {} runs failed, and {} holds the others; run {run}: {error}",
@@ -111,7 +126,7 @@ impl Study {
                 self.run_count().max(failed.len()),
                 options.out.display()
             ))),
-            _ => Ok(summary),
+            _ => folder::repetition(&options.out).end().map(|()| summary),
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use super::record::{self, Outcome, Parts, Record};
 use crate::error::{Error, Result};
@@ -52,6 +53,16 @@ impl Store {
             .map_err(|error| Error::Failed(format!("cannot read the saved run {}: {error}", path.display())))
     }
 
+    /// When the run was saved, as far as the file system still knows.
+    pub fn saved_at(&self, identity: &str, replication: u64) -> Option<SystemTime> {
+        self.path(identity, replication).metadata().and_then(|metadata| metadata.modified()).ok()
+    }
+
+    /// Whether a run that both stores have measured the same in each.
+    pub fn agrees_with(&self, other: &Self, identity: &str, replication: u64) -> Result<bool> {
+        Ok(self.read(identity, replication)?.outcome.metrics == other.read(identity, replication)?.outcome.metrics)
+    }
+
     /// Saves a run whole or not at all. [`Self::note`] then makes it known.
     pub fn save(
         &self,
@@ -91,17 +102,18 @@ impl Store {
     }
 
     /// Deletes the files of the runs that are not to be kept.
-    pub fn delete_all_but(&self, keep: impl Fn(&str, u64) -> bool) -> Result<()> {
-        let mut paths = self
-            .runs()
-            .filter(|&(identity, number)| !keep(identity, number))
-            .map(|(identity, number)| self.path(identity, number));
-        paths.try_for_each(|path| fs::remove_file(&path).map_err(|error| Error::output(&path, error)))
+    pub fn retain(&mut self, keep: impl Fn(&str, u64) -> bool) -> Result<()> {
+        for (identity, replication) in self.runs().filter(|&(identity, replication)| !keep(identity, replication)) {
+            let path = self.path(identity, replication);
+            fs::remove_file(&path).map_err(|error| Error::output(&path, error))?;
+        }
+        for (identity, replications) in &mut self.finished {
+            replications.retain(|&replication| keep(identity, replication.into()));
+        }
+        Ok(())
     }
 
     pub fn clear(&mut self) -> Result<()> {
-        self.delete_all_but(|_, _| false)?;
-        self.finished.clear();
-        Ok(())
+        self.retain(|_, _| false)
     }
 }

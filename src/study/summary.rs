@@ -131,6 +131,10 @@ impl Summary {
         Ok(Self { names, points, warnings: doubtful.into_iter().flatten().map(warning).collect() })
     }
 
+    pub(super) fn warn(&mut self, warning: Option<String>) {
+        self.warnings.extend(warning);
+    }
+
     pub(crate) fn keys(&self) -> &[String] {
         &self.names.keys
     }
