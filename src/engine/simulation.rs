@@ -328,7 +328,7 @@ mod tests {
 
         let live = Live::new(&fabric, &Routing::Adaptive(Metric::Hops));
         let error =
-            simulate(live, traffic.requests(1, 0).unwrap(), &schedule, Some(&defrag), &mut Unlogged).unwrap_err();
+            simulate(live, traffic.requests(1, 0, 0.0).unwrap(), &schedule, Some(&defrag), &mut Unlogged).unwrap_err();
         assert!(error.to_string().starts_with("the plan at time 1 is invalid: step 2 (connection c1)"), "{error}");
     }
 }

@@ -6,6 +6,11 @@ use crate::error::Result;
 use crate::stats::round_to_digits;
 use crate::traffic::{Trace, Traffic};
 
+/// The defaults for Poisson traffic, in mean holding times.
+const WARMUP: f64 = 5.0;
+const DURATION: f64 = 10.0;
+/// After this many mean holding times, a network lacks less than 2% of its connections.
+const LEAST_FILLING: f64 = 4.0;
 const DEFAULT_SAMPLES: f64 = 100.0;
 /// Beyond this many requests, the clock no longer resolves the gaps between them.
 const MAX_REQUESTS: f64 = 1e13;
@@ -16,7 +21,17 @@ pub fn schedule(settings: &mut Settings<'_>, traffic: &Traffic, warnings: &mut V
     let (warmup, end, span) = match traffic {
         Traffic::Poisson(poisson) => {
             let holding_times = |count: f64| round_to_digits(count * poisson.holding.mean(), 15);
-            of_random(settings, poisson.rate, (holding_times(5.0), holding_times(10.0)))?
+            let times = of_random(settings, poisson.rate, (holding_times(WARMUP), holding_times(DURATION)))?;
+            if poisson.holding.has_long_tail() && times.0 < holding_times(LEAST_FILLING) * poisson.holding.kept_share()
+            {
+                warnings.push(format!(
+                    "{}: the network is not full after so short a warm-up, and with long-tailed holding times it \
+                     stays too empty for the whole run; raise run.warmup to {}",
+                    settings.place("run.warmup"),
+                    holding_times(WARMUP)
+                ));
+            }
+            times
         }
         Traffic::Trace(trace) => of_trace(settings, trace, warnings)?,
         Traffic::AddDrop(process) => {

@@ -145,7 +145,7 @@ impl Simulation {
             _ => None,
         };
         let (traffic, schedule) = (scaled.as_ref().unwrap_or(&self.traffic), self.schedule_at(load_factor));
-        let (requests, defrag) = (traffic.requests(self.seed, replication)?, self.defrag.as_ref());
+        let (requests, defrag) = (traffic.requests(self.seed, replication, schedule.warmup)?, self.defrag.as_ref());
         let results = match self.assignment {
             None => {
                 engine::simulate(capacity::Live::new(&self.fabric, &self.routing), requests, &schedule, defrag, log)

@@ -1,8 +1,12 @@
 //! How long a connection stays.
 
 use rand::{Rng, RngExt};
-use rand_distr::{Distribution, Exp1, LogNormal, Pareto};
+use rand_distr::{Distribution, Exp1, LogNormal, OpenClosed01, Pareto};
 use statrs::function::erf::erfc;
+use statrs::function::gamma::{gamma, gamma_lr};
+
+/// In means. No run is as long, and the heaviest tails would otherwise overflow.
+const LONGEST: f64 = 1e30;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Holding {
@@ -43,7 +47,7 @@ impl Holding {
             mean,
             cv,
             cap: f64::INFINITY,
-            law: UnitMeanLaw::Pareto(Pareto::new((shape - 1.0) / shape, shape).ok()?, shape),
+            law: UnitMeanLaw::Pareto(Pareto::new(pareto_scale(shape), shape).ok()?, shape),
         })
     }
 
@@ -59,21 +63,37 @@ impl Holding {
 
     /// The mean of the times that are kept, over the nominal mean.
     pub fn kept_share(&self) -> f64 {
-        let cap = self.cap;
         match self.law {
-            _ if cap.is_infinite() => 1.0,
+            _ if self.cap.is_infinite() => 1.0,
+            UnitMeanLaw::Exponential => 1.0 - self.cap / self.cap.exp_m1(),
+            _ => self.partial_moment(1) / self.partial_moment(0),
+        }
+    }
+
+    /// The mean of a time's `power`, in units of the mean, where a time above the finite cap counts as 0.
+    fn partial_moment(&self, power: i32) -> f64 {
+        let (cap, order) = (self.cap, f64::from(power));
+        match self.law {
             UnitMeanLaw::Deterministic => 1.0,
-            UnitMeanLaw::Exponential => 1.0 - cap / cap.exp_m1(),
+            UnitMeanLaw::Exponential => gamma(order + 1.0) * gamma_lr(order + 1.0, cap),
             UnitMeanLaw::LogNormal(_) => {
-                let sigma = (self.cv * self.cv).ln_1p().sqrt();
-                let below = |shift: f64| erfc(-(cap.ln() / sigma + shift) / std::f64::consts::SQRT_2);
-                below(-sigma / 2.0) / below(sigma / 2.0)
+                let sigma = self.log_deviation();
+                let below_cap = erfc(-(cap.ln() / sigma + (0.5 - order) * sigma) / std::f64::consts::SQRT_2) / 2.0;
+                (1.0 + self.cv * self.cv).powi(power * (power - 1) / 2) * below_cap
             }
             UnitMeanLaw::Pareto(_, shape) => {
-                let ratio = (shape - 1.0) / shape / cap;
-                (1.0 - ratio.powf(shape - 1.0)) / (1.0 - ratio.powf(shape))
+                let least = pareto_scale(shape);
+                let span = (cap / least).ln();
+                let exponent = order - shape;
+                let integral = if exponent == 0.0 { span } else { (exponent * span).exp_m1() / exponent };
+                shape * least.powi(power) * integral
             }
         }
+    }
+
+    /// The standard deviation of the logarithm of a lognormal time.
+    fn log_deviation(&self) -> f64 {
+        (self.cv * self.cv).ln_1p().sqrt()
     }
 
     /// Before any truncation.
@@ -83,7 +103,40 @@ impl Holding {
 
     /// The mean time that a live connection has left, and at least the mean holding time.
     pub fn memory(&self) -> f64 {
-        self.mean * f64::max(1.0, (1.0 + self.cv * self.cv) / 2.0)
+        let left = match self.cap.is_finite() {
+            true => self.partial_moment(2) / (2.0 * self.partial_moment(1)),
+            false => (1.0 + self.cv * self.cv) / 2.0,
+        };
+        self.mean * left.max(1.0)
+    }
+
+    /// Whether a few very long connections can make up much of the load. A network fills with those only slowly.
+    pub fn has_long_tail(&self) -> bool {
+        matches!(self.law, UnitMeanLaw::LogNormal(_) | UnitMeanLaw::Pareto(..))
+    }
+
+    /// The time that a connection has left when it is found live in the stationary state.
+    ///
+    /// A connection is found in proportion to its length, and at a uniform point of its life.
+    pub fn sample_remaining(&self, rng: &mut impl Rng) -> f64 {
+        let length = loop {
+            let length = match self.law {
+                UnitMeanLaw::Exponential => rng.sample::<f64, _>(Exp1) + rng.sample::<f64, _>(Exp1),
+                UnitMeanLaw::Deterministic => 1.0,
+                UnitMeanLaw::LogNormal(law) => law.sample(rng) * (1.0 + self.cv * self.cv),
+                // By inversion, as nearly all of a heavy tail may lie above the cap.
+                UnitMeanLaw::Pareto(_, shape) => {
+                    let least = pareto_scale(shape);
+                    let below_cap = 1.0 - (least / self.cap).powf(shape - 1.0);
+                    let length = least * (1.0 - below_cap * rng.random::<f64>()).powf(-1.0 / (shape - 1.0));
+                    length.min(self.cap).min(LONGEST)
+                }
+            };
+            if length <= self.cap {
+                break length;
+            }
+        };
+        self.mean * length * rng.sample::<f64, _>(OpenClosed01)
     }
 
     #[inline]
@@ -100,6 +153,11 @@ impl Holding {
             }
         }
     }
+}
+
+/// The least time of the Pareto law with mean 1.
+fn pareto_scale(shape: f64) -> f64 {
+    (shape - 1.0) / shape
 }
 
 #[cfg(test)]
@@ -131,6 +189,24 @@ mod tests {
             let law = law.truncated(1.5);
             assert!((sample_moments(|rng| law.sample(rng)).0 / 3.0 - law.kept_share()).abs() < 0.003, "{law:?}");
         }
+    }
+
+    #[test]
+    fn the_time_left_has_the_mean_that_memory_reports() {
+        let laws = [
+            Holding::exponential(3.0),
+            Holding::lognormal(3.0, 1.5).unwrap(),
+            Holding::lognormal(3.0, 4.0).unwrap().truncated(30.0),
+            Holding::pareto(3.0, 1.5).unwrap().truncated(100.0),
+            Holding::pareto(3.0, 2.0).unwrap().truncated(1000.0),
+        ];
+        for law in laws {
+            let (left, _) = sample_moments(|rng| law.sample_remaining(rng));
+            assert!((left / law.memory() - 1.0).abs() < 0.05, "{left} for {law:?}");
+        }
+        // By hand: 3 × (√300 − 1) / 6 / (1 − 1 / √300).
+        assert!((laws[3].memory() - 8.6603).abs() < 1e-3);
+        assert_eq!(Holding::exponential(3.0).truncated(2.0).memory(), 3.0);
     }
 
     #[test]

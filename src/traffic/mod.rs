@@ -32,9 +32,9 @@ pub enum Traffic {
 }
 
 impl Traffic {
-    pub fn requests(&self, seed: u64, replication: u64) -> Result<Requests<'_>> {
+    pub fn requests(&self, seed: u64, replication: u64, warmup: f64) -> Result<Requests<'_>> {
         Ok(match self {
-            Self::Poisson(poisson) => Requests::Poisson(poisson.arrivals(seed, replication)),
+            Self::Poisson(poisson) => Requests::Poisson(poisson.arrivals(seed, replication, warmup)),
             Self::Trace(trace) => Requests::Trace(Box::new(trace.reader()?)),
             Self::AddDrop(process) => Requests::AddDrop(process.events(seed, replication)),
         })
