@@ -81,7 +81,7 @@ impl<'a> Samples<'a> {
         self.column(name).iter().copied().filter(|value| !value.is_nan()).collect()
     }
 
-    fn total(&self, metric: Metric) -> f64 {
+    pub fn total(&self, metric: Metric) -> f64 {
         self.defined(metric.name()).iter().sum()
     }
 

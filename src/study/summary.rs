@@ -7,14 +7,19 @@ use super::outline::{Outline, PointOutline};
 use super::samples::Samples;
 use super::store::Store;
 use super::tables::number_cell;
+use crate::engine::Metric;
 use crate::error::Result;
-use crate::scenario::TargetLoad;
+use crate::scenario::{Simulation, TargetLoad};
 use crate::stats::Estimate;
 use crate::stats::round_to_digits;
 
 const GAIN: &str = "load_gain";
 /// With fewer in a run, the load at a target comes out noticeably high.
 const BLOCKED_FOR_A_TARGET: f64 = 100.0;
+/// With fewer in all the runs of a point, its 95% interval holds the true blocking clearly less often than that.
+const BLOCKED_FOR_AN_INTERVAL: f64 = 200.0;
+/// The length that is advised rests on those few requests too, so it has a margin.
+const SAFETY_FACTOR: f64 = 2.0;
 
 /// The results of a study by sweep point, as in `summary.csv`.
 #[derive(Clone, Debug)]
@@ -69,7 +74,7 @@ impl PointSummary {
 }
 
 /// What to say about a point, for each kind of doubt.
-fn doubts(point: &PointOutline, samples: &Samples<'_>) -> [Option<String>; 3] {
+fn doubts(point: &PointOutline, samples: &Samples<'_>) -> [Option<String>; 4] {
     let warmup = samples.unfinished_warmup().map(|time| {
         let time = round_to_digits(time, 2);
         format!("the warm-up looks too short: by MSER-5 the network still fills for {time} after it; raise run.warmup")
@@ -86,7 +91,28 @@ fn doubts(point: &PointOutline, samples: &Samples<'_>) -> [Option<String>; 3] {
             blocked.mean
         )
     });
-    [warmup, precision, target]
+    let rare = if target.is_none() { too_few_blocked(samples) } else { None };
+    [warmup, precision, target, rare]
+}
+
+/// Blocking comes in bursts, so a few blocked requests say little about its mean, and even less about its spread.
+fn too_few_blocked(samples: &Samples<'_>) -> Option<String> {
+    // Only Poisson traffic has a true blocking to estimate.
+    samples.estimate(Simulation::OFFERED_ERLANGS)?;
+    let blocked = samples.total(Metric::Blocked);
+    let offered = samples.total(Metric::Offered);
+    if blocked >= BLOCKED_FOR_AN_INTERVAL || offered == 0.0 {
+        return None;
+    }
+    let runs = samples.finished as f64;
+    let requests =
+        round_to_digits(SAFETY_FACTOR * BLOCKED_FOR_AN_INTERVAL * offered / blocked.max(1.0) / runs, 2).ceil();
+    let (seen, enough) = match blocked {
+        0.0 => ("no request was".to_owned(), "or more would be needed"),
+        1.0 => ("only 1 request was".to_owned(), "would do"),
+        _ => (format!("only {blocked} requests were"), "would do"),
+    };
+    Some(format!("{seen} blocked, too few for a 95% interval of the blocking; run.requests = {requests} {enough}"))
 }
 
 impl Summary {
@@ -105,7 +131,7 @@ impl Summary {
         let metrics = outline.metrics.iter().map(|metric| metric.name.clone()).collect();
         let names = Arc::new(Names { keys: outline.keys.clone(), metrics });
         let read = |index: usize| Samples::read(outline, &outline.points[index], store, counts[index]);
-        let (mut points, mut doubtful) = (Vec::new(), [const { None }; 3]);
+        let (mut points, mut doubtful) = (Vec::new(), [const { None }; 4]);
         for (index, point) in outline.points.iter().enumerate() {
             let (own, baseline) = (read(index)?, point.baseline.map(read).transpose()?);
             for (kind, doubt) in doubtful.iter_mut().zip(doubts(point, &own)) {
