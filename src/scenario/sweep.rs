@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use toml::{Table, Value};
 
+use super::assignment::Assignment;
 use super::inputs::Inputs;
 use super::settings::Settings;
 use super::{Replications, Scenario, Setup, keys};
@@ -13,11 +14,13 @@ use crate::formats::{Notes, Source, sha256_hex};
 const MAX_POINTS: usize = 100_000;
 /// Keys that say how many runs there are, and not what happens in one.
 const NOT_OF_A_RUN: [&str; 2] = ["replications", "precision"];
+/// Keys and tables that say what is done with the traffic, and leave the traffic and the network as they are.
+const POLICIES: [&str; 4] = ["routing", "defrag", "plan.objective", "plan.effort"];
 
 pub struct Point {
     /// The value of each swept key.
     pub values: Vec<Value>,
-    /// The point that differs only in having the sweep's first optimizer, or policy under a target.
+    /// The point that differs only in having the first value of each compared key.
     pub baseline: Option<usize>,
     pub replications: Replications,
     /// A hash of the settings in effect and of the contents of the inputs.
@@ -56,9 +59,7 @@ impl Sweep {
                 .error(format!("the sweep has more than {MAX_POINTS} points"), "sweep fewer values"));
         }
 
-        let optimizer = swept.iter().find(|&&index| assignments[index].key.ends_with(".optimizer"));
-        let has_target = assignments.iter().any(|assignment| keys::covers("target", &assignment.key));
-        let compared = optimizer.or(swept.last().filter(|_| has_target)).copied();
+        let compared = compared(assignments, &swept);
 
         let (mut inputs, mut review) =
             (Inputs { notes: scenario.notes.clone(), ..Inputs::default() }, Review::default());
@@ -68,8 +69,8 @@ impl Sweep {
             for &index in &swept {
                 stride /= assignments[index].values.len();
                 choices[index] = point / stride % assignments[index].values.len();
-                if Some(index) == compared && choices[index] > 0 {
-                    baseline = Some(point - choices[index] * stride);
+                if compared.contains(&index) && choices[index] > 0 {
+                    baseline = Some(baseline.unwrap_or(point) - choices[index] * stride);
                 }
             }
             let mut settings = Settings::new(scenario, &choices);
@@ -112,6 +113,17 @@ impl Sweep {
         warnings.retain(|warning| seen.insert(warning.clone()));
         Ok(Self { keys, points, resolved, sources, has_time_limit, warnings, assumptions })
     }
+}
+
+/// Those of the `swept` assignments whose values are compared with their first, on the same traffic.
+fn compared(assignments: &[Assignment], swept: &[usize]) -> Vec<usize> {
+    let key = |index: &usize| &assignments[*index].key[..];
+    let optimizer = swept.iter().find(|index| key(index).ends_with(".optimizer"));
+    let has_target = assignments.iter().any(|assignment| keys::covers("target", &assignment.key));
+    if let Some(&only) = optimizer.or(swept.last().filter(|_| has_target)) {
+        return vec![only];
+    }
+    swept.iter().copied().filter(|index| POLICIES.iter().any(|policy| keys::covers(policy, key(index)))).collect()
 }
 
 /// A file counts by its content, wherever it lies. Each is hashed once, into `sources`.
