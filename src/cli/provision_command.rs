@@ -56,6 +56,11 @@ pub fn provision(arguments: &ProvisionArguments) -> Result<()> {
 fn fabric(arguments: &ProvisionArguments, notes: &mut Notes) -> Result<Fabric> {
     let (source, options) = locate(&arguments.topology, &arguments.reading)?;
     let network = document::read_topology(&source, &options, notes)?.0.network;
+    if let Some(fibers) = arguments.fibers
+        && network.links().iter().any(|link| link.fibers.is_some_and(|own| own != usize::from(fibers)))
+    {
+        notes.warn(&source.place(), "--fibers replaces the fibres that this file gives; leave it out to use those");
+    }
     let fibers = Fabric::fibers_of(&network, arguments.fibers.map(usize::from));
     Fabric::optical(network.clone(), arguments.wavelengths.into(), &fibers, arguments.duplex).map_err(|fault| {
         match fault {

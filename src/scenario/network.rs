@@ -1,6 +1,7 @@
 //! Builds the network from `[network]`.
 
 use std::collections::BTreeSet;
+use std::fmt::Display;
 use std::sync::Arc;
 
 use super::inputs::{Inputs, NetworkKey};
@@ -23,6 +24,23 @@ pub struct Topology {
 }
 
 impl Topology {
+    /// `in_file` has what the file gives each link, and `key` sets them all to `value`.
+    fn warn_if_overridden<T: PartialEq + Display>(
+        &self,
+        settings: &Settings<'_>,
+        (key, value): (&str, T),
+        mut in_file: impl Iterator<Item = T>,
+        notes: &mut Notes,
+    ) {
+        if let Some(other) = in_file.find(|own| *own != value) {
+            let file = self.key.0.place();
+            notes.warn(
+                settings.place(key),
+                format!("{key} replaces the values of {file}, such as {other}; remove it to use those"),
+            );
+        }
+    }
+
     pub fn warn_if_disconnected(&self, served: usize, notes: &mut Notes) {
         let all = self.network.node_count() * (self.network.node_count() - 1);
         if served < all {
@@ -82,7 +100,12 @@ pub fn stated_capacities(
         false => Some(settings.number("network.capacity", usual)),
     };
     let default = if capacity.is_none() { settings.optional_number(DEFAULT_CAPACITY) } else { None };
-    [capacity, default].map(|value| value.and_then(Amount::new))
+    let [capacity, default] = [capacity, default].map(|value| value.and_then(Amount::new));
+    if let Some(capacity) = capacity {
+        let in_file = topology.network.links().iter().filter_map(|link| link.capacity);
+        topology.warn_if_overridden(settings, ("network.capacity", capacity), in_file, notes);
+    }
+    [capacity, default]
 }
 
 pub fn capacities(topology: &Topology, [capacity, default]: [Option<Amount>; 2]) -> Result<Vec<Amount>> {
@@ -115,6 +138,10 @@ pub fn optical_fabric(
         true => settings.optional_whole("network.fibers"),
         false => Some(settings.whole("network.fibers", 1)),
     };
+    if let Some(fibers) = fibers {
+        let in_file = network.links().iter().filter_map(|link| link.fibers);
+        topology.warn_if_overridden(settings, ("network.fibers", fibers as usize), in_file, &mut inputs.notes);
+    }
     inputs.optical_fabrics.get_or_build((topology.key.clone(), wavelengths, fibers, duplex), || {
         let fibers = Fabric::fibers_of(network, fibers.map(|count| count as usize));
         Fabric::optical(network.clone(), wavelengths as usize, &fibers, duplex)
@@ -135,6 +162,7 @@ pub fn flexible_fabric(settings: &mut Settings<'_>, notes: &mut Notes, topology:
     let slots = settings
         .whole("network.slots", topology.slots.first().map_or(320, |&own| own.min(u32::MAX.into()) as u32))
         as usize;
+    topology.warn_if_overridden(settings, ("network.slots", slots as u64), topology.slots.iter().copied(), notes);
     let guard_slots = settings.whole("network.guard_slots", 0) as usize;
     if guard_slots >= slots || slots > Fabric::MAX_WAVELENGTHS {
         let remedy =
