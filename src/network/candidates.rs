@@ -11,11 +11,11 @@ type PerNode<T> = Vec<OnceLock<T>>;
 /// Most requests take one of the first few routes, so the others are computed only when those are full.
 const FIRST_FEW: usize = 5;
 
-#[derive(Debug)]
 pub enum Candidates {
     /// By source and target; a source without routes may have no entries.
     Listed(Vec<Vec<Vec<Route>>>),
     Shortest(Shortest),
+    Sorted(Sorted),
 }
 
 /// Computed when first asked for, and shared between runs.
@@ -33,6 +33,30 @@ struct Towards {
     distances: Vec<f64>,
     first_few: PerNode<Vec<Route>>,
     all: PerNode<Vec<Route>>,
+}
+
+/// What routes are sorted by: the first number, and then the second.
+type Rank = Box<dyn Fn(&[LinkId]) -> (f64, f64) + Send + Sync>;
+
+/// Other candidates in another order. A pair's routes are sorted when first asked for.
+pub struct Sorted {
+    unsorted: Arc<Candidates>,
+    rank: Rank,
+    by_source: PerNode<PerNode<Vec<Route>>>,
+}
+
+impl Sorted {
+    fn routes(&self, source: NodeId, target: NodeId) -> &[Route] {
+        let by_target = self.by_source[source].get_or_init(|| vec![OnceLock::new(); self.by_source.len()]);
+        by_target[target].get_or_init(|| {
+            let mut routes = self.unsorted.between(source, target).to_vec();
+            routes.sort_by(|a, b| {
+                let [a, b] = [a, b].map(|route| (self.rank)(route));
+                a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))
+            });
+            routes
+        })
+    }
 }
 
 impl Candidates {
@@ -54,18 +78,13 @@ impl Candidates {
         match self {
             Self::Listed(routes) => routes[source].get(target).map_or(&[], Vec::as_slice),
             Self::Shortest(shortest) => shortest.routes((source, target), shortest.k <= FIRST_FEW),
+            Self::Sorted(sorted) => sorted.routes(source, target),
         }
     }
 
     /// The same routes of every pair, in the order of two numbers.
-    pub fn sorted_by(&self, node_count: usize, rank: impl Fn(&[LinkId]) -> (f64, f64)) -> Self {
-        let of_pair = |source, target| {
-            let mut routes = if source == target { Vec::new() } else { self.between(source, target).to_vec() };
-            routes.sort_by(|a, b| rank(a).0.total_cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
-            routes
-        };
-        let from = |source| (0..node_count).map(|target| of_pair(source, target)).collect();
-        Self::Listed((0..node_count).map(from).collect())
+    pub fn sorted_by(self: Arc<Self>, node_count: usize, rank: Rank) -> Self {
+        Self::Sorted(Sorted { unsorted: self, rank, by_source: vec![OnceLock::new(); node_count] })
     }
 
     /// The first of a pair's routes on which `look` finds something, and that.
@@ -77,7 +96,7 @@ impl Candidates {
     ) -> Option<(&[LinkId], T)> {
         let (mut routes, mut later) = match self {
             Self::Shortest(own) => (own.routes(ends, true), Some(own).filter(|own| own.k > FIRST_FEW)),
-            Self::Listed(_) => (self.between(ends.0, ends.1), None),
+            Self::Listed(_) | Self::Sorted(_) => (self.between(ends.0, ends.1), None),
         };
         loop {
             for route in routes {

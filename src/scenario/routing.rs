@@ -8,7 +8,7 @@ use super::network::Topology;
 use super::settings::Settings;
 use crate::error::Result;
 use crate::formats::{limits, routes};
-use crate::network::{Candidates, Metric, NodeId};
+use crate::network::{Candidates, LinkId, Metric, NodeId};
 use crate::routed::{Fabric, Model, Policy, Routing};
 use crate::spectrum::{Assignment, Precedence};
 use crate::traffic::Traffic;
@@ -66,10 +66,13 @@ pub fn routing(
     };
     let table = grid.modulations.iter().map(|own| (own.efficiency.to_bits(), own.reach_km.map(f64::to_bits)));
     let sorted = inputs.sorted_candidates.get_or_build((topology.key.clone(), routes, k, table.collect()), || {
-        Ok(candidates.sorted_by(network.node_count(), |route| {
+        let (network, grid) = (network.clone(), grid.clone());
+        let node_count = network.node_count();
+        let spectrum_and_length = move |route: &[LinkId]| {
             let km = route.iter().map(|&link| network.length(link)).sum();
             (route.len() as f64 / grid.efficiency_at(km), km)
-        }))
+        };
+        Ok(candidates.sorted_by(node_count, Box::new(spectrum_and_length)))
     })?;
     Ok(Routing::Among(sorted, policy))
 }
