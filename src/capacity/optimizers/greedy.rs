@@ -11,6 +11,7 @@ use crate::routed::Connection;
 use crate::routed::Spare;
 use crate::routed::State;
 use crate::routed::bound::{bounded_plan, shortest_path_bound};
+use crate::solver::Deadline;
 
 pub struct Greedy;
 
@@ -37,6 +38,11 @@ pub fn steps_for_room(state: &State, budget: &Budget, waiting: &Waiting<'_>) -> 
 /// The queue holds upper limits on savings. A connection is searched again only when it comes to
 /// the top, and its limit rises only when a move opens a link that could shorten it.
 pub fn steps(state: &State, budget: &Budget) -> Vec<Step> {
+    steps_until(state, budget, Deadline::NONE)
+}
+
+/// As many of those [`steps`] as there is time for.
+pub fn steps_until(state: &State, budget: &Budget, deadline: Deadline) -> Vec<Step> {
     let (mut spare, mut search) = (state.spare(), PathSearch::default());
     let potentials: Vec<Amount> = state.connections.iter().map(|c| state.potential_saving(c)).collect();
     let mut unmoved: Vec<usize> = (0..potentials.len()).filter(|&index| potentials[index] > Amount::ZERO).collect();
@@ -45,6 +51,7 @@ pub fn steps(state: &State, budget: &Budget) -> Vec<Step> {
     let mut steps = Vec::new();
 
     while steps.len() < budget.max_reroutings
+        && !deadline.has_passed()
         && let Some((limit, Reverse(index))) = queue.pop()
     {
         if limit != limits[index] {

@@ -26,8 +26,8 @@ const LEVEL_FOR_RELAXATION: u64 = 8;
 pub fn plan(start: Draft<'_>, bound: Amount, level: u64, deadline: Deadline) -> (Vec<Step>, Amount) {
     let (state, budget) = (start.state, start.budget);
     let mut builder = Builder::new(&start);
-    let mut best = greedy(start.clone(), &mut builder.finder, |_| false);
-    builder.pack(&mut best, true, &mut |_| false);
+    let mut best = greedy(start.clone(), &mut builder.finder, |_| deadline.has_passed());
+    builder.pack(&mut best, true, &mut |_| deadline.has_passed());
     let (mut work, mut least) = (0, rank(&best));
     for round in 0u64.. {
         if work >= level * WORK_PER_LEVEL * state.connections.len() as u64 || deadline.used() > 0.7 {

@@ -8,6 +8,7 @@ use crate::network::{Amount, Metric};
 use crate::plan::{Budget, Optimizer, Plan, Step, Waiting};
 use crate::routed::State;
 use crate::routed::bound::{bounded_plan, shortest_path_bound};
+use crate::solver::Deadline;
 use crate::spectrum::channels;
 use crate::spectrum::occupancy::Occupancy;
 use crate::spectrum::search::LightpathSearch;
@@ -26,6 +27,11 @@ impl Optimizer<State> for MoveToVacant {
 
 /// Gives each lightpath the shortest free one if that is shorter, and goes round again while any moves.
 pub fn steps(state: &State, budget: &Budget) -> Vec<Step> {
+    steps_until(state, budget, Deadline::NONE)
+}
+
+/// As many of those [`steps`] as there is time for.
+pub fn steps_until(state: &State, budget: &Budget, deadline: Deadline) -> Vec<Step> {
     let (mut occupancy, mut search, mut steps) = (Occupancy::of(state), LightpathSearch::default(), Vec::new());
     let mut waiting: Vec<usize> =
         state.movable().filter(|(_, c)| state.potential_saving(c) > Amount::ZERO).map(|(index, _)| index).collect();
@@ -34,7 +40,7 @@ pub fn steps(state: &State, budget: &Budget) -> Vec<Step> {
         let made = steps.len();
         waiting.retain(|&index| {
             let max_hops = state.connections[index].route.len() - 1;
-            let step = (steps.len() < budget.max_reroutings)
+            let step = (steps.len() < budget.max_reroutings && !deadline.has_passed())
                 .then(|| move_within(state, budget, &mut occupancy, &mut search, index, max_hops));
             step.flatten().map(|step| steps.push(step)).is_none()
         });

@@ -30,9 +30,9 @@ pub struct Auto {
 impl Optimizer<State> for Auto {
     fn plan(&self, state: &State, budget: &Budget) -> Result<Plan> {
         let deadline = Deadline::after(self.effort.time_limit);
-        let mut best = greedy::steps(state, budget);
+        let mut best = greedy::steps_until(state, budget, deadline);
         let mut lower_bound = shortest_path_bound(state, budget);
-        if state.bandwidth_after(&best) > lower_bound {
+        if state.bandwidth_after(&best) > lower_bound && !deadline.has_passed() {
             let precision = Precision::at_effort(self.effort.level);
             let relaxation = relaxation::solve(state, budget, &best, precision, deadline.share(0.35));
             lower_bound = relaxation.bound;
@@ -74,7 +74,7 @@ impl Auto {
         for attempt in 0..attempts {
             let annealer = Annealer::new(state, budget, relaxation, &choices, attempt);
             let time = deadline.share(0.95 / (attempts - attempt) as f64);
-            let steps = completed(state, budget, annealer.run(work, goal, time));
+            let steps = completed(state, budget, annealer.run(work, goal, time), deadline);
             if (state.bandwidth_after(&steps), steps.len()) < (state.bandwidth_after(&best), best.len()) {
                 best = steps;
             }
@@ -87,7 +87,7 @@ impl Auto {
 }
 
 /// The plan without its useless moves, and with greedy's for the budget left.
-fn completed(state: &State, budget: &Budget, steps: Vec<Step>) -> Vec<Step> {
+fn completed(state: &State, budget: &Budget, steps: Vec<Step>, deadline: Deadline) -> Vec<Step> {
     let pruned = |steps| sequence::without_useless_moves(state, steps, |replay| replay.bandwidth);
     let mut steps = pruned(steps);
     let (mut reached, mut moves) = (state.after(&steps), vec![0; state.connections.len()]);
@@ -95,7 +95,11 @@ fn completed(state: &State, budget: &Budget, steps: Vec<Step>) -> Vec<Step> {
         moves[step.connection] += 1;
         reached.connections[step.connection].pinned = moves[step.connection] >= budget.max_moves_per_connection;
     }
-    let more = greedy::steps(&reached, &Budget { max_reroutings: budget.max_reroutings - steps.len(), ..*budget });
+    let more = greedy::steps_until(
+        &reached,
+        &Budget { max_reroutings: budget.max_reroutings - steps.len(), ..*budget },
+        deadline,
+    );
     if more.is_empty() {
         return steps;
     }
