@@ -28,6 +28,8 @@ use problem::{Problem, Solution};
 
 /// What adding a path costs while ties are settled, as a share of its weight.
 const TIE_COST: f64 = 0.125;
+/// By this share a solver's tolerances may put a bound above the optimum.
+const BOUND_TOLERANCE: f64 = 1e-5;
 /// Under a time limit, the rest of it is for settling ties.
 const TIME_BEFORE_TIES: f64 = 0.8;
 
@@ -141,6 +143,10 @@ impl Planner {
         };
         let layout = flows.map(|flows| checker::check(self, demands, last, problem.used_paths(&flows))).transpose();
         let layout = layout.map_err(|fault| Error::Failed(format!("a layout is invalid: {fault}")))?;
+        // A bound above the value of a checked layout is a fault of ours, which must not pass for a proof.
+        if let Some(layout) = layout.as_ref().filter(|layout| bound > layout.objective * (1.0 + BOUND_TOLERANCE)) {
+            return Err(Error::Failed(format!("the lower bound {bound} exceeds a layout's {}", layout.objective)));
+        }
         let (status, lower_bound) = match &layout {
             Some(layout) if problem.is_proved(layout.objective, bound) => {
                 (Status::Optimal, Some(bound.min(layout.objective)))

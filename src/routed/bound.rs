@@ -31,6 +31,7 @@ pub fn bounded_plan(state: &State, steps: Vec<Step>, lower_bound: Amount) -> Pla
         None => lower_bound,
     };
     let is_optimal = after <= proved_optimal_below(state, lower_bound);
-    debug_assert!(lower_bound.to_f64() <= after.to_f64() * (1.0 + 1e-6), "the bound {lower_bound} exceeds {after}");
+    // A bound above the value of a plan is a fault of ours, which must not pass for a proof.
+    assert!(lower_bound.to_f64() <= after.to_f64() * (1.0 + 1e-6) + 1e-6, "the bound {lower_bound} exceeds {after}");
     if is_optimal { Plan::new(steps, after, Status::Optimal) } else { Plan::new(steps, lower_bound, Status::Feasible) }
 }

@@ -175,7 +175,7 @@ impl Planner {
                 greedy::plan(problem)
             };
             progress.offer(problem, designs)?;
-            return Ok(progress.into_periods(self.objective));
+            return progress.into_periods(self.objective);
         }
         self.search(&all, deadline)
     }
@@ -201,7 +201,8 @@ impl Planner {
         }
         let is_impossible = progress.total_bound.is_infinite() && kept.len() > 1;
         let rest = if is_impossible { self.search_apart(&kept, deadline)? } else { None };
-        Ok(among_impossible(rest.unwrap_or_else(|| progress.into_periods(self.objective)), &is_kept))
+        let planned = rest.map_or_else(|| progress.into_periods(self.objective), Ok)?;
+        Ok(among_impossible(planned, &is_kept))
     }
 
     /// For periods that have no plan together. `None` if none of them is to blame alone.

@@ -1,8 +1,9 @@
 //! Keeps the best of the plans that are offered, and says what the bounds prove.
 
 use super::{Design, Metric, Metrics, Period, Problem, merging, relaxation};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::plan::Status;
+use crate::traffic::Demand;
 
 /// The best plan so far, and what is known of the best there is.
 pub(super) struct Progress {
@@ -41,8 +42,35 @@ impl Progress {
         let solutions = problem.checked(designs)?;
         if is_better(&solutions, &self.solutions, problem.planner.objective) {
             self.solutions = solutions;
+            if problem.planner.objective == Metric::RoutingChanges {
+                self.bound_routing_changes(problem);
+            }
         }
         Ok(())
+    }
+
+    /// Changes are counted from the last period that has a design, so their bounds must be too.
+    fn bound_routing_changes(&mut self, problem: Problem<'_>) {
+        let mut last_solved = None;
+        for (period, demands) in problem.periods.iter().enumerate() {
+            let since = |last: &[Demand]| relaxation::least_routing_changes(problem.planner.network(), last, demands);
+            self.bounds[period] = last_solved.map_or(0.0, since);
+            if self.solutions[period].is_some() {
+                last_solved = Some(demands);
+            }
+        }
+    }
+
+    /// A bound above the value of a checked plan is a fault of ours, which must not pass for a proof.
+    fn check_bounds(&self, objective: Metric) -> Result<()> {
+        let of_periods = self.solutions.iter().zip(&self.bounds).filter_map(|(solution, &bound)| {
+            solution.as_ref().map(|(_, metrics)| (metrics[objective as usize].unwrap_or(0.0), bound))
+        });
+        let mut all = of_periods.chain([(self.total(objective), self.total_bound)]);
+        match all.find(|&(value, bound)| bound > value + objective.resolution(value)) {
+            Some((value, bound)) => Err(Error::Failed(format!("the lower bound {bound} exceeds a plan's {value}"))),
+            None => Ok(()),
+        }
     }
 
     /// Joins lightpaths in the best plan, if that makes it no worse in any other way that counts.
@@ -52,7 +80,8 @@ impl Progress {
         self.offer(problem, merging::merged(problem.planner, &designs))
     }
 
-    pub fn into_periods(self, objective: Metric) -> Vec<Period> {
+    pub fn into_periods(self, objective: Metric) -> Result<Vec<Period>> {
+        self.check_bounds(objective)?;
         let (total, is_impossible) = (self.total(objective), self.total_bound.is_infinite());
         let gap = if total.is_finite() { (total - self.bound()).max(0.0) } else { total };
         let is_proved = self.is_proved(objective) && total.is_finite();
@@ -67,12 +96,14 @@ impl Progress {
                 };
             };
             // No period can gain more than the whole plan can.
-            let bound = bound.max(value - gap).min(value);
+            let bound = bound.max(value - gap);
             let is_optimal = is_proved || !objective.is_change() && value <= bound + objective.resolution(value);
+            // Within the resolution, a bound may lie above the value.
+            let bound = bound.min(value);
             let (status, bound) = if is_optimal { (Status::Optimal, value) } else { (Status::Feasible, bound) };
             Period { status, lower_bound: Some(bound), solution }
         };
-        self.solutions.into_iter().zip(self.bounds).map(period).collect()
+        Ok(self.solutions.into_iter().zip(self.bounds).map(period).collect())
     }
 }
 

@@ -30,17 +30,17 @@ fn round_up(bound: f64) -> f64 {
 
 /// A bound for each period that takes no search.
 pub fn plain_bounds(problem: Problem<'_>) -> Vec<f64> {
-    let (planner, periods, links) = (problem.planner, problem.periods, problem.planner.network().links().len());
+    let (planner, links) = (problem.planner, problem.planner.network().links().len());
     let least_links = |demands: &[Demand]| round_up(least_cost(planner, demands, &vec![1.0; links]));
-    let bound = |(period, &demands): (usize, &&[Demand])| match planner.objective {
+    let bound = |&demands: &&[Demand]| match planner.objective {
         Metric::WavelengthLinks => least_links(demands),
         Metric::MaxLinkLoad => round_up(least_links(demands) / links as f64),
         Metric::AverageHops => f64::from(u8::from(!demands.is_empty())),
         Metric::Lightpaths => least_lightpaths(planner, demands),
-        Metric::RoutingChanges if period > 0 => least_routing_changes(planner.network(), periods[period - 1], demands),
-        _ => 0.0,
+        // These depend on which period has the last design.
+        Metric::LightpathChanges | Metric::RoutingChanges => 0.0,
     };
-    periods.iter().enumerate().map(bound).collect()
+    problem.periods.iter().map(bound).collect()
 }
 
 /// The larger of two bounds, which both ignore the physical network.
@@ -72,7 +72,7 @@ pub fn least_lightpaths(planner: &Planner, demands: &[Demand]) -> f64 {
 }
 
 /// A change on one virtual link serves at most one demand of its origin that rises, and one that falls.
-fn least_routing_changes(network: &Network, old: &[Demand], new: &[Demand]) -> f64 {
+pub fn least_routing_changes(network: &Network, old: &[Demand], new: &[Demand]) -> f64 {
     let mut changes = vec![vec![0.0; network.node_count()]; network.node_count()];
     for (demands, sign) in [(old, -1.0), (new, 1.0)] {
         demands.iter().for_each(|demand| changes[demand.ends.0][demand.ends.1] += sign * demand.volume);

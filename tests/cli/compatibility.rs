@@ -1,26 +1,11 @@
 //! What users stored in format 1 still opens. The files in `tests/data/format1` never change.
 
-use std::fs;
-use std::path::Path;
-
 use crate::support::{Lab, column};
 
 const MODELS: [&str; 5] = ["capacity", "wavelength", "flexgrid", "layout", "virtual-topology"];
 
-fn copy(from: &Path, to: &Path) {
-    fs::create_dir_all(to).unwrap();
-    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        match entry.path().is_dir() {
-            true => copy(&entry.path(), &to.join(entry.file_name())),
-            false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
-        }
-    }
-}
-
 fn stored() -> Lab {
-    let lab = Lab::new();
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format1"), &lab.path(""));
-    lab
+    Lab::with_copy_of("format1")
 }
 
 #[test]

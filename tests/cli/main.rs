@@ -11,6 +11,7 @@ mod input_files;
 mod inspect;
 mod intervals;
 mod layout;
+mod numbers;
 mod paper;
 mod peer;
 mod plans;

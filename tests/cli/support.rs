@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use tempfile::TempDir;
@@ -53,9 +53,26 @@ impl Outcome {
     }
 }
 
+fn copy(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy(&entry.path(), &to.join(entry.file_name())),
+            false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
+        }
+    }
+}
+
 impl Lab {
     pub fn new() -> Self {
         Self(TempDir::new().unwrap())
+    }
+
+    /// With the files of a folder of `tests/data`.
+    pub fn with_copy_of(folder: &str) -> Self {
+        let lab = Self::new();
+        copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(folder), &lab.path(""));
+        lab
     }
 
     /// One link from a to b, with one-unit requests: an Erlang loss system.
