@@ -7,6 +7,8 @@ use crate::traffic::Demand;
 
 /// As a share of a lightpath: what a solver's tolerances may leave.
 const TOLERANCE: f64 = 1e-6;
+/// As a share of an origin's traffic: what adding up its flows may be off by.
+const ROUNDING: f64 = 1e-13;
 
 /// Each design with its metrics, the changes against the last one. A design that breaks a limit is left out.
 pub fn check(problem: Problem<'_>, designs: Vec<Option<Design>>) -> Result<Vec<Option<(Design, Metrics)>>, String> {
@@ -58,7 +60,19 @@ pub fn verify(planner: &Planner, demands: &[Demand], design: &Design) -> Result<
         *missing.entry((origin, to)).or_default() -= flow;
         *missing.entry((origin, from)).or_default() += flow;
     }
-    match missing.iter().find(|&(&(origin, node), missing)| origin != node && missing.abs() > TOLERANCE * capacity) {
+    // A demand far below a lightpath must be met too, so the tolerance shrinks with it.
+    let volumes: BTreeMap<_, f64> = demands.iter().map(|demand| (demand.ends, demand.volume)).collect();
+    let mut totals = vec![0.0; network.node_count()];
+    demands.iter().for_each(|demand| totals[demand.ends.0] += demand.volume);
+    let tolerance = |origin: usize, node: usize| {
+        let scale = volumes.get(&(origin, node)).copied().unwrap_or(if totals[origin] > 0.0 {
+            totals[origin]
+        } else {
+            capacity
+        });
+        TOLERANCE * scale.min(capacity) + ROUNDING * totals[origin]
+    };
+    match missing.iter().find(|&(&(origin, node), missing)| origin != node && missing.abs() > tolerance(origin, node)) {
         Some((&(origin, node), _)) => {
             Err(format!("the flow from {} is not conserved at {}", network.name(origin), network.name(node)))
         }

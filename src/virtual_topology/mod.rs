@@ -11,6 +11,7 @@ mod progress;
 mod relaxation;
 #[cfg(test)]
 mod tests;
+mod tiny_demands;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -237,7 +238,14 @@ fn among_impossible(planned: Vec<Period>, is_kept: &[bool]) -> Vec<Period> {
 }
 
 impl Problem<'_> {
-    fn checked(self, designs: Vec<Option<Design>>) -> Result<Vec<Option<(Design, Metrics)>>> {
+    fn carry_tiny_demands(self, designs: &mut [Option<Design>]) {
+        for (design, demands) in designs.iter_mut().zip(self.periods) {
+            design.iter_mut().for_each(|design| tiny_demands::carry(self.planner, demands, design));
+        }
+    }
+
+    fn checked(self, mut designs: Vec<Option<Design>>) -> Result<Vec<Option<(Design, Metrics)>>> {
+        self.carry_tiny_demands(&mut designs);
         checker::check(self, designs).map_err(|fault| Error::Failed(format!("a plan is invalid: {fault}")))
     }
 }

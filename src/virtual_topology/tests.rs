@@ -160,6 +160,28 @@ proptest! {
     }
 
     #[test]
+    fn every_method_carries_demands_far_below_a_lightpath(seed: u64, objective in 0..Metric::COUNT) {
+        let (network, mut rng) = (crate::network::testing::random_network(seed, 3, 0), stream(seed, 0, "test"));
+        let mut planner = planner(network, 2, &[2; 6], Metric::ALL[objective]);
+        planner.effort.level = 1;
+        let mut draw = |(source, target)| (source, target, 10f64.powi(-rng.random_range(0..13)));
+        let series = [(); 2].map(|()| demands(&[(0, 1), (0, 2), (2, 1)].map(&mut draw)));
+        for method in [EXACT[0], Method::Exact(Exact { cuts: true, from_auto: true }), Method::Auto, Method::Greedy] {
+            planner.method = method;
+            let periods = planner.plan(&series).map_err(|error| TestCaseError::fail(format!("{method:?}: {error}")))?;
+            for Period { solution, status, .. } in periods {
+                let Some((_, metrics)) = solution else {
+                    // The integer program alone may fail on such numbers, but must not call them impossible.
+                    prop_assert!(status == Status::NotFound && matches!(method, Method::Exact(Exact { from_auto: false, .. })), "{:?} {:?}", method, status);
+                    continue;
+                };
+                prop_assert!(metrics[Metric::AverageHops as usize] >= Some(1.0 - 1e-6), "{:?}", method);
+                prop_assert!(metrics[Metric::Lightpaths as usize] >= Some(2.0), "{:?}", method);
+            }
+        }
+    }
+
+    #[test]
     fn a_removal_names_every_pair_that_it_opens(seed: u64, wavelengths in 1..4usize) {
         let (network, mut rng) = (crate::network::testing::random_network(seed, 8, 3), stream(seed, 0, "test"));
         let fibers: Vec<usize> = network.links().iter().map(|_| rng.random_range(0..3)).collect();

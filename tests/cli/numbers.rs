@@ -12,3 +12,10 @@ fn routing_changes_are_bounded_from_the_last_period_that_has_a_design() {
         assert_eq!(column(&run[2..], "lower_bound"), ["14"]);
     }
 }
+
+#[test]
+fn exact_carries_demands_of_a_ten_millionth_of_a_lightpath() {
+    let lab = Lab::with_copy_of("numbers/tiny-demand");
+    lab.call("run a.toml --out out").expect(0, &[]);
+    assert!(lab.rows("out/periods.csv").iter().all(|period| period.number("average_hops") >= 1.0));
+}

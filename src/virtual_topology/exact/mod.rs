@@ -92,7 +92,8 @@ impl Exact {
                 Search::Stopped { bound } => bound,
                 Search::Found(solution) => {
                     // The lightpaths of the relaxation often find wavelengths too.
-                    let designs = formulation.designs(&solution.values);
+                    let mut designs = formulation.designs(&solution.values);
+                    problem.carry_tiny_demands(&mut designs);
                     let is_valid = |(design, demands): (&Option<_>, &&[_])| {
                         design.as_ref().is_some_and(|own| checker::verify(planner, demands, own).is_ok())
                     };
