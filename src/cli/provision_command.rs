@@ -19,6 +19,9 @@ pub fn provision(arguments: &ProvisionArguments) -> Result<()> {
     let fabric = Arc::new(fabric(arguments, &mut notes)?);
     let (source, options) = locate(&arguments.demands, &arguments.reading)?;
     let list = document::read_demands(&source, &options, &fabric.network, &mut notes)?;
+    if let Some(unit) = &list.unit {
+        notes.warn(&source.place(), format!("its demands are in {unit}, and are taken as numbers of lightpaths"));
+    }
     // A duplex lightpath serves both directions of an undirected demand.
     let demands = list.on(&fabric.network, arguments.duplex.then_some(false), &mut notes)?;
     let demands = demands::lightpaths(&demands, MAX_DEMANDS)?;

@@ -9,7 +9,7 @@ pub trait TriggerPolicy: Send + Sync {
     fn fires(&self, activity: &Activity) -> bool;
 }
 
-/// What has happened since the last defragmentation, or since time 0.
+/// What has happened since the last defragmentation, or since the run's start. Times count from that start.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Activity {

@@ -26,10 +26,29 @@ pub struct Match {
     /// For lengths, what turns the numbers into km.
     pub scale: f64,
     pub unit: Option<Unit>,
+    /// For times, the unit that the title states.
+    pub time_unit: Option<TimeUnit>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TimeUnit {
+    pub name: &'static str,
+    pub seconds: f64,
+}
+
+/// With their spellings, as [`key`] leaves them.
+const TIME_UNITS: [(&[&str], TimeUnit); 7] = [
+    (&["ns", "nanoseconds"], TimeUnit { name: "nanoseconds", seconds: 1e-9 }),
+    (&["us", "µs", "μs", "microseconds"], TimeUnit { name: "microseconds", seconds: 1e-6 }),
+    (&["ms", "msec", "milliseconds"], TimeUnit { name: "milliseconds", seconds: 1e-3 }),
+    (&["s", "sec", "secs", "seconds"], TimeUnit { name: "seconds", seconds: 1.0 }),
+    (&["min", "mins", "minutes"], TimeUnit { name: "minutes", seconds: 60.0 }),
+    (&["h", "hr", "hrs", "hours"], TimeUnit { name: "hours", seconds: 3600.0 }),
+    (&["d", "days"], TimeUnit { name: "days", seconds: 86_400.0 }),
+];
+
 impl Match {
-    pub const EXACT: Self = Self { rank: 0, scale: 1.0, unit: None };
+    pub const EXACT: Self = Self { rank: 0, scale: 1.0, unit: None, time_unit: None };
 }
 
 const fn field(name: &'static str, dimension: Dimension, aliases: &'static [&'static str]) -> Field {
@@ -78,6 +97,9 @@ pub const BANDWIDTH: Field =
 pub const SLOTS: Field = field("bandwidth", Dimension::None, &["bandwidth", "bw", "size", "slots", "demand"]);
 pub const BIT_RATE: Field =
     field("bandwidth", Dimension::Rate, &["bandwidth", "bw", "size", "bitrate", "rate", "demand"]);
+/// Only a `requests.csv` has these two.
+pub const WARMUP: Field = field("warmup", Dimension::None, &["warmup"]);
+pub const CLOCK_START: Field = field("clock_start", Dimension::None, &["clockstart"]);
 pub const RUN: Field = field("run", Dimension::None, &["run"]);
 pub const LABEL: Field = field("label", Dimension::None, &["label", "name"]);
 pub const LATITUDE: Field = field("latitude", Dimension::None, &["latitude", "lat"]);
@@ -94,15 +116,19 @@ impl Field {
         self.aliases.iter().enumerate().find_map(|(rank, alias)| {
             let rest = key.strip_prefix(alias)?;
             let unit = rest.strip_prefix("in").filter(|unit| !unit.is_empty()).unwrap_or(rest);
+            if matches!(self.dimension, Dimension::Time) && !unit.is_empty() {
+                let &(_, time_unit) = TIME_UNITS.iter().find(|(spellings, _)| spellings.contains(&unit))?;
+                return Some(Match { rank, time_unit: Some(time_unit), ..Match::EXACT });
+            }
             let (scale, unit) = match (self.dimension, unit) {
-                (Dimension::Rate, "") => (1.0, Unit::known(alias)),
-                (_, "") | (Dimension::Length, "km" | "kms") | (Dimension::Time, "s" | "sec" | "seconds") => (1.0, None),
+                (Dimension::Rate, "") => (1.0, Unit::known(alias, title)),
+                (_, "") | (Dimension::Length, "km" | "kms") => (1.0, None),
                 (Dimension::Length, "m") => (1e-3, None),
                 (Dimension::Length, "mi" | "miles") => (1.609_344, None),
-                (Dimension::Rate, unit) => (1.0, Some(Unit::known(unit)?)),
+                (Dimension::Rate, unit) => (1.0, Some(Unit::known(unit, title)?)),
                 _ => return None,
             };
-            Some(Match { rank, scale, unit })
+            Some(Match { rank, scale, unit, time_unit: None })
         })
     }
 }

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use super::demands::{DemandList, by_pair};
 use super::document::{self, Content, Document, Options};
-use super::trace::{SizeUnit, TraceReader};
+use super::trace::{SizeUnit, TraceOptions, TraceReader};
 use super::{Notes, Source, encoding, plain, routes, series};
 use crate::error::{Place, Result};
 use crate::network::Network;
@@ -258,7 +258,8 @@ proptest! {
         let network = network_of(&topology);
 
         let mut outcomes = vec![routes::read(&source, network, 3, notes).map(drop)];
-        outcomes.push(TraceReader::open(&source, network, None, SizeUnit::Any, notes).and_then(|mut reader| {
+        let options = TraceOptions { run: None, sizes: SizeUnit::Any, capacity_unit: super::Unit::named("Gbit/s") };
+        outcomes.push(TraceReader::open(&source, network, &options, notes).and_then(|mut reader| {
             std::iter::from_fn(|| reader.next_request().transpose()).try_for_each(|request| request.map(drop))
         }));
         for content in [Content::Topology, Content::Demands(Some(3)), Content::Unknown] {

@@ -1,8 +1,9 @@
 //! Recorded requests, streamed from a CSV file.
 
-use super::field::{ARRIVAL, BANDWIDTH, BIT_RATE, HOLDING, RUN, SLOTS, SOURCE, TARGET};
+use super::field::{ARRIVAL, BANDWIDTH, BIT_RATE, CLOCK_START, HOLDING, RUN, SLOTS, SOURCE, TARGET, WARMUP};
 use super::table::{Column, Table};
-use super::{Notes, Source};
+use super::unit::converted;
+use super::{Notes, Source, Unit};
 use crate::error::{Place, Result};
 use crate::network::{Amount, Network, NodeId};
 
@@ -25,11 +26,25 @@ pub enum SizeUnit {
     BitRate,
 }
 
+/// What a scenario wants of a trace.
+#[derive(Clone, Debug)]
+pub struct TraceOptions {
+    /// A `requests.csv` may hold many runs.
+    pub run: Option<u64>,
+    pub sizes: SizeUnit,
+    /// The unit of the capacities, if their file states one.
+    pub capacity_unit: Option<Unit>,
+}
+
 pub struct TraceReader<'a> {
     table: Table<'static>,
     network: &'a Network,
     columns: [Column; 5],
-    /// A `requests.csv` may hold many runs.
+    /// What the holding times and the sizes are multiplied by.
+    holding_factor: f64,
+    size_factor: f64,
+    /// The size of the last request, before it was cut to an [`Amount`].
+    pub exact_size: f64,
     run_column: Option<Column>,
     wanted_run: Option<u64>,
     first_run: Option<String>,
@@ -37,14 +52,9 @@ pub struct TraceReader<'a> {
 }
 
 impl<'a> TraceReader<'a> {
-    pub fn open(
-        source: &Source,
-        network: &'a Network,
-        wanted_run: Option<u64>,
-        unit: SizeUnit,
-        notes: &mut Notes,
-    ) -> Result<Self> {
-        let size = match unit {
+    pub fn open(source: &Source, network: &'a Network, options: &TraceOptions, notes: &mut Notes) -> Result<Self> {
+        let wanted_run = options.run;
+        let size = match options.sizes {
             SizeUnit::Any | SizeUnit::Lightpaths => &BANDWIDTH,
             SizeUnit::Slots => &SLOTS,
             SizeUnit::BitRate => &BIT_RATE,
@@ -55,7 +65,27 @@ impl<'a> TraceReader<'a> {
         if wanted_run.is_some() && run_column.is_none() {
             return Err(table.error("the trace has no column `run`", "remove traffic.trace_run"));
         }
-        Ok(Self { table, network, columns, run_column, wanted_run, first_run: None, last_arrival: 0.0 })
+        let [arrival, holding, .., size] = &columns;
+        Ok(Self {
+            holding_factor: holding_factor(arrival, holding, &source.place(), notes),
+            size_factor: size_factor(size, options, &source.place(), notes),
+            exact_size: 0.0,
+            table,
+            network,
+            columns,
+            run_column,
+            wanted_run,
+            first_run: None,
+            last_arrival: 0.0,
+        })
+    }
+
+    /// In a `requests.csv`: when the run of the last request started. Older ones lack the column, and started at 0.
+    pub fn clock_start(&self) -> Result<Option<f64>> {
+        match self.table.optional(&CLOCK_START)? {
+            Some(column) => self.table.non_negative(&column).map(Some),
+            None => Ok(self.table.optional(&WARMUP)?.map(|_| 0.0)),
+        }
     }
 
     pub fn next_request(&mut self) -> Result<Option<Request>> {
@@ -92,11 +122,16 @@ impl<'a> TraceReader<'a> {
 
     fn request(&mut self) -> Result<Request> {
         let (table, [arrival, holding, from, to, bandwidth]) = (&self.table, &self.columns);
+        self.exact_size = converted(table.amount_as_stated(bandwidth)?, self.size_factor);
+        let out_of_range = || {
+            let cause = format!("the size is {} in the unit of the capacities", self.exact_size);
+            table.error(cause, format!("state the capacities in a unit in which sizes range {}", Amount::RANGE))
+        };
         let request = Request {
             arrival: table.non_negative(arrival)?,
-            holding: table.positive(holding)?,
+            holding: converted(table.positive(holding)?, self.holding_factor),
             ends: table.ends([from, to], self.network)?,
-            bandwidth: table.amount(bandwidth)?,
+            bandwidth: Amount::new(self.exact_size).ok_or_else(out_of_range)?,
         };
         if request.arrival < self.last_arrival {
             let cause = format!("the arrival at {} follows one at {}", request.arrival, self.last_arrival);
@@ -105,4 +140,31 @@ impl<'a> TraceReader<'a> {
         self.last_arrival = request.arrival;
         Ok(request)
     }
+}
+
+/// The arrivals keep their unit, which is then that of the scenario's times.
+fn holding_factor(arrival: &Column, holding: &Column, file: &Place, notes: &mut Notes) -> f64 {
+    match (arrival.time_unit(), holding.time_unit()) {
+        (Some(wanted), Some(stated)) if wanted != stated => {
+            notes.assume(file, format!("its holding times are converted from {} to {}", stated.name, wanted.name));
+            return stated.seconds / wanted.seconds;
+        }
+        (Some(only), None) | (None, Some(only)) => {
+            notes.assume(file, format!("its arrivals and its holding times are both taken as {}", only.name));
+        }
+        _ => {}
+    }
+    1.0
+}
+
+fn size_factor(size: &Column, options: &TraceOptions, file: &Place, notes: &mut Notes) -> f64 {
+    let wanted = match options.sizes {
+        SizeUnit::Any => options.capacity_unit.clone(),
+        SizeUnit::BitRate => Unit::named("Gbit/s"),
+        SizeUnit::Lightpaths | SizeUnit::Slots => return 1.0,
+    };
+    if let (Some(stated), None) = (size.unit(), &wanted) {
+        notes.assume(file, format!("its sizes are in {stated}, so the capacities are taken to be too"));
+    }
+    Unit::conversion(size.unit().as_ref(), wanted.as_ref(), file, notes)
 }

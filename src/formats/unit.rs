@@ -5,6 +5,7 @@ use std::fmt;
 use super::Notes;
 use super::field::key;
 use crate::error::Place;
+use crate::stats::round_to_digits;
 
 /// Spellings as [`key`] leaves them, the name, and the size in Mbit/s.
 const RATES: [(&[&str], &str, f64); 5] = [
@@ -14,6 +15,8 @@ const RATES: [(&[&str], &str, f64); 5] = [
     (&["gbps", "gbits", "gbs", "gbit", "gbitpersec"], "Gbit/s", 1e3),
     (&["tbps", "tbits", "tbs", "tbit", "tbitpersec"], "Tbit/s", 1e6),
 ];
+
+const BYTE_RATE_ENDINGS: [&str; 2] = ["B/s", "Bps"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Unit {
@@ -26,14 +29,18 @@ impl Unit {
     /// `None` for blank text.
     pub fn named(text: &str) -> Option<Self> {
         let name = text.split_whitespace().collect::<Vec<_>>().join(" ");
-        Self::known(&key(text)).or_else(|| (!name.is_empty()).then_some(Self { name, mbit_per_second: None }))
+        Self::known(&key(text), text).or_else(|| (!name.is_empty()).then_some(Self { name, mbit_per_second: None }))
     }
 
-    pub(super) fn known(key: &str) -> Option<Self> {
+    /// `key` is the unit's part of `text`. It has lost the case, which alone tells MB/s from Mb/s.
+    pub(super) fn known(key: &str, text: &str) -> Option<Self> {
         if matches!(key, "erlang" | "erlangs") {
             return Some(Self { name: "Erlang".to_owned(), mbit_per_second: None });
         }
         let &(_, name, size) = RATES.iter().find(|(spellings, ..)| spellings.contains(&key))?;
+        if BYTE_RATE_ENDINGS.iter().any(|ending| text.contains(ending)) {
+            return Some(Self { name: name.replace("bit", "B"), mbit_per_second: Some(8.0 * size) });
+        }
         Some(Self { name: name.to_owned(), mbit_per_second: Some(size) })
     }
 
@@ -57,6 +64,11 @@ impl Unit {
     pub(super) fn factor_to(&self, other: &Self) -> Option<f64> {
         Some(self.mbit_per_second? / other.mbit_per_second?)
     }
+}
+
+/// A number in another unit. The product is rounded, so that 300 Mbit/s are exactly the 0.3 Gbit/s that a file states.
+pub(super) fn converted(number: f64, factor: f64) -> f64 {
+    if factor == 1.0 { number } else { round_to_digits(number * factor, 15) }
 }
 
 impl fmt::Display for Unit {

@@ -16,6 +16,10 @@ impl Amount {
     pub const ONE: Self = Self(UNITS_IN_ONE);
     /// The range of a single value, for messages.
     pub const RANGE: &str = "from 0.000001 to 1e12";
+    /// The cause and the remedy, for a warning of a value that [`Self::new`] has changed.
+    pub const CUT: &str = "capacities and sizes are kept in whole millionths, so state them in a smaller unit";
+    /// A value that loses more than this share of itself can change a result noticeably.
+    const NOTICEABLE: f64 = 1e-3;
     const SMALLEST: f64 = 1e-6;
     const LARGEST: f64 = 1e12;
 
@@ -28,6 +32,10 @@ impl Amount {
             let converts_exactly = nearest.0 < 1 << f64::MANTISSA_DIGITS;
             if converts_exactly && nearest.to_f64() > value { Self(nearest.0 - 1) } else { nearest }
         })
+    }
+
+    pub fn is_noticeable_cut(stated: f64, kept: f64) -> bool {
+        stated - kept > Self::NOTICEABLE * stated
     }
 
     /// The nearest positive amount, for random samples.

@@ -33,6 +33,9 @@ pub enum RoutesKey {
     File(Source),
 }
 
+/// The file, the run to replay, what its sizes count, and whether they are converted to the topology's unit.
+pub type TraceKey = (NetworkKey, Source, Option<u64>, SizeUnit, bool);
+
 /// The bits of each efficiency and reach.
 pub type ModulationsKey = Vec<(u64, Option<u64>)>;
 
@@ -64,8 +67,7 @@ pub struct Inputs {
     pub optical_fabrics: Cache<(NetworkKey, u64, Option<u64>, bool), Fabric>,
     pub matrices: Cache<(NetworkKey, MatrixKey), Matrix>,
     pub series: Cache<SeriesKey, Series>,
-    /// By the run to replay, and the unit of its sizes.
-    pub traces: Cache<(NetworkKey, Source, Option<u64>, SizeUnit), Trace>,
+    pub traces: Cache<TraceKey, Trace>,
     /// By k.
     pub candidates: Cache<(NetworkKey, RoutesKey, usize), Candidates>,
     pub sorted_candidates: Cache<(NetworkKey, RoutesKey, usize, ModulationsKey), Candidates>,

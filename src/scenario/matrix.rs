@@ -6,7 +6,7 @@ use super::inputs::{Inputs, MatrixKey};
 use super::network::Topology;
 use super::settings::Settings;
 use crate::error::Result;
-use crate::formats::{built_in, demands, document, limits};
+use crate::formats::{Unit, built_in, demands, document, limits};
 use crate::traffic::Matrix;
 
 const KEY: &str = "traffic.matrix";
@@ -43,11 +43,14 @@ pub fn matrix(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topol
             return Ok(matrix);
         };
         let mut totals = std::collections::BTreeMap::new();
+        let mut first_unit = None;
         for (position, source) in sources.iter().enumerate() {
             let list = document::read_demands(source, &topology.key.1, network, notes)?;
             let demands = notes.for_series(position, |notes| list.on(network, *both_ways, notes))?;
+            first_unit = first_unit.or_else(|| list.unit.clone());
+            let factor = Unit::conversion(list.unit.as_ref(), first_unit.as_ref(), &source.place(), notes);
             for (pair, total) in demands::by_pair(&demands) {
-                *totals.entry(pair).or_insert(0.0) += total / sources.len() as f64;
+                *totals.entry(pair).or_insert(0.0) += factor * total / sources.len() as f64;
             }
         }
         if sources.len() > 1 {

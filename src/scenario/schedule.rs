@@ -96,18 +96,30 @@ fn of_random(settings: &mut Settings<'_>, rate: f64, defaults: (f64, f64)) -> Re
 }
 
 fn of_trace(settings: &mut Settings<'_>, trace: &Trace, warnings: &mut Vec<String>) -> Result<(f64, End, f64)> {
-    let (warmup, last) = (settings.number("run.warmup", 0.0), trace.last_arrival);
-    if warmup > last {
-        let cause = format!("run.warmup is {warmup}, but the trace's last request arrives at {last}");
-        return Err(settings.error("run.warmup", cause, "shorten the warm-up"));
-    }
+    let (stated, last) = (settings.number("run.warmup", 0.0), trace.last_arrival);
+    let as_time_of_file = trace.clock.since_start(stated);
+    let warmup = match stated > last {
+        false => stated,
+        true if (0.0..=last).contains(&as_time_of_file) => {
+            let place = settings.place("run.warmup");
+            warnings.push(format!(
+                "{place}: run.warmup is longer than the trace, and is taken as the time at which it ends; \
+                 write {as_time_of_file} to count from the trace's start"
+            ));
+            as_time_of_file
+        }
+        true => {
+            let cause = format!("run.warmup is {stated}, but the trace's last request arrives {last} after its start");
+            return Err(settings.error("run.warmup", cause, "shorten the warm-up"));
+        }
+    };
     let (end, span) = match (settings.optional_number("run.duration"), settings.optional_whole("run.requests")) {
         (Some(duration), _) => (end_after(settings, warmup, duration)?, duration),
         (None, Some(count)) => (End::Requests(count), trace.last_arrival_of(warmup, count)? - warmup),
         (None, None) => (End::Time(last), last - warmup),
     };
     if warmup + span < last * (1.0 - 1e-12) {
-        warnings.push(format!("the run ends at time {}, before the trace does; without run.duration and run.requests it is replayed whole", warmup + span));
+        warnings.push(format!("the run ends at time {}, before the trace does; without run.duration and run.requests it is replayed whole", trace.clock.in_file(warmup + span)));
     }
     Ok((warmup, end, span))
 }

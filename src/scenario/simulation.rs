@@ -13,7 +13,7 @@ use crate::plan::Effort;
 use crate::routed::{Fabric, Routing};
 use crate::spectrum::{Assignment, Precedence, flexgrid};
 use crate::stats::{MetricRange, round_to_digits};
-use crate::traffic::{Poisson, Traffic, stream};
+use crate::traffic::{Poisson, TraceClock, Traffic, stream};
 use crate::{capacity, spectrum};
 
 /// Fixed, so that every optimizer starts from the same network.
@@ -68,6 +68,11 @@ impl Simulation {
 
     pub fn is_deterministic(&self) -> bool {
         matches!(self.traffic, Traffic::Trace(_)) && self.assignment != Some(Assignment::Random)
+    }
+
+    /// Gives the times of a run in those of its trace.
+    pub fn clock(&self) -> TraceClock {
+        if let Traffic::Trace(trace) = &self.traffic { trace.clock } else { TraceClock::default() }
     }
 
     pub fn should_be_stationary(&self) -> bool {

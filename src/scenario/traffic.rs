@@ -8,7 +8,7 @@ use super::network::Topology;
 use super::settings::Settings;
 use crate::error::Result;
 use crate::formats::Notes;
-use crate::formats::trace::SizeUnit;
+use crate::formats::trace::{SizeUnit, TraceOptions};
 use crate::network::Amount;
 use crate::routed::{Fabric, Model};
 use crate::spectrum::MAX_DEMANDS;
@@ -84,8 +84,11 @@ fn trace(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology, 
         (Model::Wavelength, _) => SizeUnit::Lightpaths,
         _ => SizeUnit::Any,
     };
-    let key = (topology.key.clone(), source.clone(), run, unit);
-    inputs.traces.get_or_build(key, || Trace::check(source, topology.network.clone(), run, unit, &mut inputs.notes))
+    // Capacities that the scenario gives are in no stated unit.
+    let capacity_unit = topology.capacity_unit.clone().filter(|_| !settings.has("network.capacity"));
+    let key = (topology.key.clone(), source.clone(), run, unit, capacity_unit.is_some());
+    let options = TraceOptions { run, sizes: unit, capacity_unit };
+    inputs.traces.get_or_build(key, || Trace::check(source, topology.network.clone(), options, &mut inputs.notes))
 }
 
 fn poisson(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology) -> Result<Poisson> {

@@ -92,7 +92,7 @@ impl RunLog<'_, '_> {
         self.rows.add(
             RunTable::Requests,
             &[
-                &request.arrival,
+                &setup.clock().in_file(request.arrival),
                 &number_cell(Some(request.holding)),
                 &source,
                 &target,
@@ -110,6 +110,7 @@ impl RunLog<'_, '_> {
                         .and(path)
                         .map(|_| setup.fabric.footprint(request.bandwidth, links).to_f64()),
                 ),
+                &setup.clock().start,
             ],
         )
     }
@@ -126,6 +127,7 @@ impl Log for RunLog<'_, '_> {
 
     fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()> {
         let DefragRecord { time, trigger, plan, effect, wall_time, state, ref provenance } = *record;
+        let time = self.setup.clock().in_file(time);
         let migration = plan.details.migration.as_ref();
         let mut snapshot = String::new();
         if self.setup.logs_snapshots {
@@ -174,7 +176,7 @@ impl Log for RunLog<'_, '_> {
         self.rows.add(
             RunTable::Timeseries,
             &[
-                &time,
+                &self.setup.clock().in_file(time),
                 &usage.connections,
                 &usage.bandwidth,
                 &offered,

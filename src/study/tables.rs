@@ -82,7 +82,9 @@ impl RunTable {
                 "time connections bandwidth offered blocked blocking shortest_path_share gos fragmentation"
             }
             Self::Links => "link source target capacity utilization",
-            Self::Requests => "arrival holding source target bandwidth accepted route channel links warmup slots",
+            Self::Requests => {
+                "arrival holding source target bandwidth accepted route channel links warmup slots clock_start"
+            }
             Self::Sizes => "bandwidth offered blocked blocking",
             Self::Timings => "kind time wall_seconds",
             Self::LayoutPeriods => {

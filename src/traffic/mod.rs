@@ -16,11 +16,10 @@ pub use holding::Holding;
 pub use matrix::{Matrix, connected_pairs};
 pub use poisson::{Poisson, Stream, stream};
 pub use series::{Demand, Generator, Matrices, Series};
-pub use trace::Trace;
+pub use trace::{Trace, TraceClock};
 
 use crate::error::Result;
 pub use crate::formats::trace::Request;
-use crate::formats::trace::TraceReader;
 use crate::network::NodeId;
 
 /// The traffic of a sweep point.
@@ -35,7 +34,7 @@ impl Traffic {
     pub fn requests(&self, seed: u64, replication: u64, warmup: f64) -> Result<Requests<'_>> {
         Ok(match self {
             Self::Poisson(poisson) => Requests::Poisson(poisson.arrivals(seed, replication, warmup)),
-            Self::Trace(trace) => Requests::Trace(Box::new(trace.reader()?)),
+            Self::Trace(trace) => Requests::Trace(Box::new(trace.replay()?)),
             Self::AddDrop(process) => Requests::AddDrop(process.events(seed, replication)),
         })
     }
@@ -87,7 +86,7 @@ impl Event {
 /// The requests of one run, in order of arrival.
 pub enum Requests<'a> {
     Poisson(poisson::Arrivals<'a>),
-    Trace(Box<TraceReader<'a>>),
+    Trace(Box<trace::Replay<'a>>),
     AddDrop(add_drop::Events<'a>),
 }
 

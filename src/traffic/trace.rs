@@ -1,66 +1,155 @@
 //! A trace that has been checked from end to end, so that no run meets a bad row.
+//!
+//! A trace may start at noon, or in Unix time. A run counts its time from the trace's start, so that shifting a
+//! trace changes no result.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::SystemTime;
 
 use crate::error::Result;
-use crate::formats::trace::{SizeUnit, TraceReader};
+use crate::formats::trace::{Request, SizeUnit, TraceOptions, TraceReader};
 use crate::formats::{Notes, Source};
 use crate::network::{Amount, Network, NodeId};
+use crate::stats::round_to_digits;
+
+/// The significant digits of a time that survive reading it.
+const DIGITS: usize = 15;
+/// A run that wrote a `requests.csv` never waited this many mean gaps for its first request.
+const MAX_GAPS_BEFORE_THE_FIRST: f64 = 50.0;
 
 #[derive(Debug)]
 pub struct Trace {
     source: Source,
     network: Arc<Network>,
-    run: Option<u64>,
-    unit: SizeUnit,
+    options: TraceOptions,
     stamp: Option<(u64, SystemTime)>,
+    pub clock: TraceClock,
     pub count: u64,
+    /// Counted from the start.
     pub last_arrival: f64,
     pub mean_holding: f64,
     pub pairs: Vec<(NodeId, NodeId)>,
 }
 
-impl Trace {
-    pub fn check(
-        source: Source,
-        network: Arc<Network>,
-        run: Option<u64>,
-        unit: SizeUnit,
-        notes: &mut Notes,
-    ) -> Result<Self> {
-        let (mut count, mut last_arrival, mut total_holding, mut pairs) = (0u64, 0.0, 0.0, BTreeSet::new());
-        let stamp = source.stamp();
-        let mut reader = TraceReader::open(&source, &network, run, unit, notes)?;
+/// Converts between the times of a file and those of a run, which starts at 0.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TraceClock {
+    /// In the file's time.
+    pub start: f64,
+}
+
+impl TraceClock {
+    /// The difference is rounded to the digits that `time` has, so that equal times stay equal at any shift.
+    pub fn since_start(self, time: f64) -> f64 {
+        if self.start == 0.0 {
+            return time;
+        }
+        let whole_digits = if time >= 1.0 { (time as u64).ilog10() as i32 + 1 } else { 0 };
+        let resolution = 10f64.powi(DIGITS as i32 - whole_digits).max(1.0);
+        ((time - self.start) * resolution).round() / resolution
+    }
+
+    pub fn in_file(self, since_start: f64) -> f64 {
+        if self.start == 0.0 { since_start } else { round_to_digits(self.start + since_start, DIGITS) }
+    }
+}
+
+/// The requests of a trace, with their arrivals counted from its start.
+pub struct Replay<'a> {
+    reader: TraceReader<'a>,
+    clock: TraceClock,
+}
+
+impl Replay<'_> {
+    pub(super) fn next_request(&mut self) -> Result<Option<Request>> {
+        let request = self.reader.next_request()?;
+        Ok(request.map(|request| Request { arrival: self.clock.since_start(request.arrival), ..request }))
+    }
+}
+
+/// What reading a trace once adds up.
+#[derive(Default)]
+struct Totals {
+    count: u64,
+    first_arrival: f64,
+    last_arrival: f64,
+    stated_start: Option<f64>,
+    holding: f64,
+    exact_size: f64,
+    size: f64,
+    pairs: BTreeSet<(NodeId, NodeId)>,
+}
+
+impl Totals {
+    fn of(reader: &mut TraceReader<'_>, sizes: SizeUnit) -> Result<Self> {
+        let mut totals = Self::default();
         while let Some(request) = reader.next_request()? {
-            if unit == SizeUnit::Lightpaths && request.bandwidth != Amount::ONE {
+            if sizes == SizeUnit::Lightpaths && request.bandwidth != Amount::ONE {
                 let cause = format!("the bandwidth is {}, but a lightpath takes one wavelength", request.bandwidth);
                 return Err(reader.place().error(cause, "write 1, with one row for each lightpath"));
             }
-            count += 1;
-            last_arrival = request.arrival;
-            total_holding += request.holding;
-            pairs.insert(request.ends);
+            if totals.count == 0 {
+                totals.first_arrival = request.arrival;
+                totals.stated_start = reader.clock_start()?;
+            }
+            totals.count += 1;
+            totals.last_arrival = request.arrival;
+            totals.holding += request.holding;
+            totals.exact_size += reader.exact_size;
+            totals.size += request.bandwidth.to_f64();
+            totals.pairs.insert(request.ends);
         }
+        Ok(totals)
+    }
+
+    /// The first arrival. A `requests.csv` starts when its run did, so that a replay meets the same periodic
+    /// triggers, unless its arrivals have plainly been shifted since.
+    fn start(&self) -> f64 {
+        let mean_gap = (self.last_arrival - self.first_arrival) / self.count as f64;
+        let is_plausible =
+            |start: &f64| (0.0..=MAX_GAPS_BEFORE_THE_FIRST * mean_gap).contains(&(self.first_arrival - start));
+        self.stated_start.filter(is_plausible).unwrap_or(self.first_arrival)
+    }
+}
+
+impl Trace {
+    pub fn check(source: Source, network: Arc<Network>, options: TraceOptions, notes: &mut Notes) -> Result<Self> {
+        let stamp = source.stamp();
+        let mut reader = TraceReader::open(&source, &network, &options, notes)?;
+        let totals = Totals::of(&mut reader, options.sizes)?;
         reader.close(notes);
-        if count == 0 {
-            return Err(match run {
+        if totals.count == 0 {
+            return Err(match options.run {
                 Some(run) => {
                     source.place().error(format!("the trace has no request of run {run}"), "correct traffic.trace_run")
                 }
                 None => source.place().error("the trace has no request", "add a row for each request"),
             });
         }
-        let (mean_holding, pairs) = (total_holding / count as f64, pairs.into_iter().collect());
-        Ok(Self { source, network, run, unit, stamp, count, last_arrival, mean_holding, pairs })
+        if Amount::is_noticeable_cut(totals.exact_size, totals.size) {
+            let percent = 100.0 * (1.0 - totals.size / totals.exact_size);
+            notes.warn(&source.place(), format!("its sizes lose {percent:.1}% in all: {}", Amount::CUT));
+        }
+        let clock = TraceClock { start: totals.start() };
+        Ok(Self {
+            source,
+            network,
+            options,
+            stamp,
+            clock,
+            count: totals.count,
+            last_arrival: clock.since_start(totals.last_arrival),
+            mean_holding: totals.holding / totals.count as f64,
+            pairs: totals.pairs.into_iter().collect(),
+        })
     }
 
     /// When the last of the first `count` requests from `start` on arrives.
     pub fn last_arrival_of(&self, start: f64, mut count: u64) -> Result<f64> {
-        let (mut reader, mut last) = (self.reader()?, start);
+        let (mut replay, mut last) = (self.replay()?, start);
         while count > 0
-            && let Some(request) = reader.next_request()?
+            && let Some(request) = replay.next_request()?
         {
             if request.arrival >= start {
                 (count, last) = (count - 1, request.arrival);
@@ -77,7 +166,8 @@ impl Trace {
         Err(self.source.place().error("the trace changed during the study", "run the study again"))
     }
 
-    pub(super) fn reader(&self) -> Result<TraceReader<'_>> {
-        TraceReader::open(&self.source, &self.network, self.run, self.unit, &mut Notes::default())
+    pub(super) fn replay(&self) -> Result<Replay<'_>> {
+        let reader = TraceReader::open(&self.source, &self.network, &self.options, &mut Notes::default())?;
+        Ok(Replay { reader, clock: self.clock })
     }
 }

@@ -1,6 +1,6 @@
 //! Cases in which a wrong number could come out without a word. Each has its right value from a formula or by hand.
 
-use crate::support::{Lab, column};
+use crate::support::{Lab, assert_near, column};
 
 #[test]
 fn routing_changes_are_bounded_from_the_last_period_that_has_a_design() {
@@ -18,4 +18,70 @@ fn exact_carries_demands_of_a_ten_millionth_of_a_lightpath() {
     let lab = Lab::with_copy_of("numbers/tiny-demand");
     lab.call("run a.toml --out out").expect(0, &[]);
     assert!(lab.rows("out/periods.csv").iter().all(|period| period.number("average_hops") >= 1.0));
+}
+
+/// Requests with times in thousandths, so that many departures tie with arrivals.
+fn trace_from(start_in_thousandths: u64) -> String {
+    let mut time = start_in_thousandths;
+    let mut text = "arrival,holding,source,target,bandwidth\n".to_owned();
+    for number in 0..600u64 {
+        let (source, target) = [("a", "b"), ("b", "c"), ("a", "c")][(number * number / 7 % 3) as usize];
+        let holding = 1 + number * number % 37;
+        text += &format!("{}.{:03},0.{holding:03},{source},{target},1\n", time / 1000, time % 1000);
+        time += number % 3;
+    }
+    text
+}
+
+#[test]
+fn shifting_a_trace_in_time_changes_no_result() {
+    let lab = Lab::with_trace(&["a,b,3,1", "b,c,3,1", "a,c,3,1"], &[]);
+    let settings = "defrag={optimizer='greedy',period=0.01} run.warmup=0.1";
+    let mut results = Vec::new();
+    for start in [0, 96, 43_200_096, 1_797_000_000_123] {
+        lab.write("trace.csv", trace_from(start));
+        let first_event = lab.run(settings, "defrags")[0].number("time");
+        assert_near(first_event - start as f64 / 1000.0, 0.11, 1e-4);
+        results.push(["runs", "summary", "links"].map(|table| lab.read(&format!("out/{table}.csv"))));
+
+        lab.write("replay.csv", lab.read("out/requests.csv"));
+        lab.run(&format!("{settings} traffic.trace=replay.csv"), "runs");
+        assert_eq!(lab.read("out/requests.csv"), lab.read("replay.csv"));
+    }
+    assert!(results.iter().all(|result| *result == results[0]));
+    assert!(lab.rows("out/runs.csv")[0].number("reroutings") > 0.0);
+
+    // A warm-up that was written as a time of the file still means that.
+    lab.try_run("defrag={optimizer='greedy',period=0.01} run.warmup=1797000000.223").expect(0, &["write 0.1 "]);
+    assert_eq!(lab.read("out/runs.csv"), results[0][0]);
+}
+
+#[test]
+fn the_units_of_a_trace_are_converted() {
+    let lab = Lab::with_trace(&[], &[]);
+    lab.write("net.csv", "source,target,capacity_gbps\na,b,0.9");
+    let accepted = |titles: &str, size: &str| {
+        let rows: String = [0, 30, 59, 60, 60].map(|arrival| format!("{arrival},1,a,b,{size}\n")).concat();
+        lab.write("trace.csv", format!("{titles}\n{rows}"));
+        column(&lab.run("", "requests"), "accepted").iter().map(|cell| &cell[..1]).collect::<String>()
+    };
+    // Three fit, and the first leaves after a minute.
+    assert_eq!(accepted("arrival_s,holding (min),source,target,bandwidth_mbps", "300"), "ttttf");
+    assert_eq!(accepted("arrival_s,holding (min),source,target,bandwidth (MB/s)", "37.5"), "ttttf");
+    assert_eq!(accepted("arrival_ms,holding_s,source,target,bandwidth", "0.3"), "tttff");
+
+    lab.write("trace.csv", "arrival,holding,source,target,bandwidth_mbps\n0,1,a,b,100000");
+    lab.try_run("network.capacity=5").expect(0, &["in Mbit/s, so the capacities are taken to be too"]);
+    let requests = lab.run("model=flexgrid network.modulations=[{name='BPSK',efficiency=1}]", "requests");
+    assert_eq!(column(&requests, "slots"), ["8"]);
+}
+
+#[test]
+fn a_series_of_matrices_is_averaged_in_one_unit() {
+    let lab = Lab::new();
+    lab.write("net.csv", "source,target,capacity\na,b,1000");
+    lab.write("day/1.csv", "source,target,demand_gbps\na,b,1");
+    lab.write("day/2.csv", "source,target,demand_mbps\nb,a,1000");
+    lab.write("s.toml", "network.topology='net.csv'\ntraffic={matrix='day',erlangs=200}\nrun.duration=100");
+    lab.run("", "links").iter().for_each(|link| assert_near(link.number("utilization"), 0.1, 0.05));
 }

@@ -82,7 +82,7 @@ pub fn fill_edge(edge: &mut Edge, attributes: &Attributes, draft: &mut Draft) ->
     if let Some((value, unit)) = stated {
         let first = unit.as_ref().map(|unit| &*draft.capacity_unit.get_or_insert_with(|| unit.clone()));
         let factor = unit.as_ref().zip(first).and_then(|(unit, first)| unit.factor_to(first));
-        edge.capacity = capacity(value * factor.unwrap_or(1.0), &edge.place)?;
+        edge.capacity = capacity(crate::formats::unit::converted(value, factor.unwrap_or(1.0)), &edge.place)?;
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 pub use grid::{Grid, Row};
 pub use number::is_number;
 
-use super::field::{Field, Match};
+use super::field::{Field, Match, TimeUnit};
 use super::source::unreadable;
 use super::{Notes, Source, Unit, cell, names};
 use crate::error::{Error, Place, Result};
@@ -33,6 +33,10 @@ pub struct Column {
 impl Column {
     pub fn unit(&self) -> Option<Unit> {
         self.found.unit.clone()
+    }
+
+    pub fn time_unit(&self) -> Option<TimeUnit> {
+        self.found.time_unit
     }
 }
 
@@ -218,6 +222,11 @@ impl<'a> Table<'a> {
 
     pub fn amount(&self, column: &Column) -> Result<Amount> {
         self.parsed(column, Amount::RANGE, Amount::new)
+    }
+
+    /// A number in the range of an [`Amount`], with all its decimals.
+    pub fn amount_as_stated(&self, column: &Column) -> Result<f64> {
+        self.parsed(column, Amount::RANGE, |number| Amount::new(number).map(|_| number))
     }
 
     pub fn node_named(&self, name: &str, network: &Network) -> Result<NodeId> {
