@@ -38,6 +38,11 @@ impl Amount {
         stated - kept > Self::NOTICEABLE * stated
     }
 
+    /// Whether [`Self::new`] may have changed the value noticeably, where that value is no longer at hand.
+    pub fn is_coarse(self) -> bool {
+        self > Self::ZERO && Self::is_noticeable_cut(self.to_f64() + Self::SMALLEST, self.to_f64())
+    }
+
     /// The nearest positive amount, for random samples.
     pub fn nearest(value: f64) -> Self {
         let value = value.clamp(Self::SMALLEST, Self::LARGEST);

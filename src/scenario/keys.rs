@@ -170,6 +170,18 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("output.sample_interval", Kind::Positive),
 ];
 
+/// The keys whose values are cut to an [`Amount`].
+pub const AMOUNTS: [&str; 8] = [
+    "network.capacity",
+    "network.default_capacity",
+    "traffic.bandwidth.value",
+    "traffic.bandwidth.mean",
+    "traffic.bandwidth.values",
+    "traffic.bandwidth.low",
+    "traffic.bandwidth.high",
+    "traffic.bandwidth.step",
+];
+
 const SIMULATED: &[&str] = &["capacity", "wavelength", "flexgrid"];
 const OPTICAL: &[&str] = &["wavelength", "flexgrid"];
 const PLANNED: &[&str] = &["layout", "virtual-topology"];

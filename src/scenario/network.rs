@@ -104,6 +104,8 @@ pub fn stated_capacities(
     if let Some(capacity) = capacity {
         let in_file = topology.network.links().iter().filter_map(|link| link.capacity);
         topology.warn_if_overridden(settings, ("network.capacity", capacity), in_file, notes);
+    } else if topology.network.links().iter().filter_map(|link| link.capacity).any(Amount::is_coarse) {
+        notes.warn(&topology.key.0.place(), format!("capacities below 0.001 may be cut noticeably: {}", Amount::CUT));
     }
     [capacity, default]
 }

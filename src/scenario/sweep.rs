@@ -10,6 +10,7 @@ use super::settings::Settings;
 use super::{Replications, Scenario, Setup, keys};
 use crate::error::{Error, Result};
 use crate::formats::{Notes, Source, sha256_hex};
+use crate::network::Amount;
 
 const MAX_POINTS: usize = 100_000;
 /// Keys that say how many runs there are, and not what happens in one.
@@ -92,6 +93,7 @@ impl Sweep {
                     "use fewer replications or sweep values, and longer runs",
                 ));
             }
+            warn_of_cut_amounts(&settings, &mut inputs.notes);
             review.add(&settings);
             let identity = identity(&settings, &mut sources)?;
             let values = swept.iter().map(|&index| assignments[index].values[choices[index]].clone()).collect();
@@ -124,6 +126,18 @@ fn compared(assignments: &[Assignment], swept: &[usize]) -> Vec<usize> {
         return vec![only];
     }
     swept.iter().copied().filter(|index| POLICIES.iter().any(|policy| keys::covers(policy, key(index)))).collect()
+}
+
+fn warn_of_cut_amounts(settings: &Settings<'_>, notes: &mut Notes) {
+    for key in keys::AMOUNTS {
+        let Some(value) = settings.resolved.get(key) else { continue };
+        let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        for stated in values.iter().filter_map(keys::number) {
+            if let Some(kept) = Amount::new(stated).filter(|kept| Amount::is_noticeable_cut(stated, kept.to_f64())) {
+                notes.warn(settings.place(key), format!("{key} is cut from {stated} to {kept}: {}", Amount::CUT));
+            }
+        }
+    }
 }
 
 /// A file counts by its content, wherever it lies. Each is hashed once, into `sources`.

@@ -128,6 +128,9 @@ pub fn read_state(source: &Source, notes: &mut Notes) -> Result<State> {
     }
     let connections = file.connections.iter().map(|entry| connection(entry, &fabric, &place)).collect::<Result<_>>()?;
     let state = State { fabric, connections };
+    if state.connections.iter().all(|connection| connection.bandwidth.is_coarse()) && !state.connections.is_empty() {
+        notes.warn(&place, format!("bandwidths below 0.001 may be cut noticeably: {}", Amount::CUT));
+    }
     match checker::overload(&state) {
         Some(cause) => Err(place.error(cause, "correct the link, or the connections on it")),
         None => Ok(state),
