@@ -5,6 +5,9 @@ use crate::stats::round_to_digits;
 const MAX_BATCHES: f64 = 30.0;
 /// Batches much longer than the network's memory are nearly independent.
 const MEMORIES_PER_BATCH: f64 = 10.0;
+const OBSERVATIONS_PER_SAMPLE: f64 = 8.0;
+/// The multiples of the golden ratio spread evenly over the unit interval, and keep step with no period.
+const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum End {
@@ -46,6 +49,8 @@ pub(super) enum Timer {
     Defragment,
     StartMeasuring,
     EndBatch,
+    /// Looks at the fragmentation, for its average between two samples.
+    Observe,
     Sample,
 }
 
@@ -69,6 +74,10 @@ impl Series {
     fn advance(&mut self) {
         self.next = match self.indexes.next() {
             None => f64::INFINITY,
+            // Anywhere within its step, or all observations might follow a periodic defragmentation.
+            Some(index) if self.timer == Timer::Observe => {
+                self.origin + (index as f64 + ((index + 1) as f64 * GOLDEN_RATIO).fract()) * self.step
+            }
             Some(0) => self.origin,
             // Rounding makes 3 × 0.1 the same time as 0.3.
             Some(index) => round_to_digits(self.origin + index as f64 * self.step, 15),
@@ -81,13 +90,15 @@ impl Series {
 pub(super) struct Timers(Vec<Series>);
 
 impl Timers {
-    pub fn new(schedule: &Schedule, period: Option<f64>) -> Self {
+    pub fn new(schedule: &Schedule, period: Option<f64>, observes: bool) -> Self {
         let Schedule { warmup, span, sample_interval, .. } = *schedule;
         let mut series = vec![Series::new(Timer::StartMeasuring, warmup, 0.0, 0..1)];
         series.extend(period.map(|period| Series::new(Timer::Defragment, 0.0, period, 1..u64::MAX)));
         if span > 0.0 {
             series.push(Series::new(Timer::EndBatch, warmup, span / schedule.batches() as f64, 1..schedule.batches()));
             series.push(Series::new(Timer::Sample, warmup, sample_interval, 1..u64::MAX));
+            let step = sample_interval / OBSERVATIONS_PER_SAMPLE;
+            series.extend(observes.then(|| Series::new(Timer::Observe, warmup, step, 0..u64::MAX)));
         }
         let mut timers = Self(series);
         timers.sort();

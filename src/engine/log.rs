@@ -32,6 +32,16 @@ pub struct Sample {
     /// Requests since the previous sample.
     pub offered: u64,
     pub blocked: u64,
+    pub averages: Averages,
+}
+
+/// Over the time since the previous sample; `None` where that does not define them.
+#[derive(Clone, Copy)]
+pub struct Averages {
+    pub connections: Option<f64>,
+    pub bandwidth: Option<f64>,
+    pub shortest_path_share: Option<f64>,
+    pub fragmentation: Option<f64>,
 }
 
 /// Takes every request, and the defragmentations and samples after the warm-up.

@@ -9,6 +9,7 @@ mod layer;
 mod log;
 mod metrics;
 mod simulation;
+mod stretch;
 mod trigger;
 
 pub use clock::{End, Schedule};

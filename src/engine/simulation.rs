@@ -5,11 +5,12 @@ use std::time::Instant;
 use super::clock::{Timer, Timers};
 use super::departures::Departures;
 use super::layer::Layer;
+use super::stretch::Stretch;
 use super::trigger::{Activity, GosWindow};
 use super::{DefragRecord, End, Log, Measurement, RequestRecord, Sample, Schedule, Tally, Trigger};
 use crate::error::{Error, Result};
 use crate::plan::{Budget, Optimizer, Provenance, Waiting};
-use crate::routed::{State, checker};
+use crate::routed::{Integrals, State, checker};
 use crate::traffic::{Event, Request, Requests};
 
 const REQUESTS_PER_PROGRESS_REPORT: u64 = 1 << 16;
@@ -74,8 +75,7 @@ struct Simulation<'a, L, G> {
     batch: Tally,
     batch_start: f64,
     ended_batches: Vec<Tally>,
-    offered_since_sample: u64,
-    blocked_since_sample: u64,
+    stretch: Stretch,
 }
 
 impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
@@ -85,6 +85,7 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
             _ => None,
         };
         let initial = layer.ledger().slots_by_age();
+        let timers = Timers::new(schedule, period, layer.fragmentation().is_some());
         Self {
             layer,
             until_dropped: initial.clone(),
@@ -94,7 +95,7 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
             log,
             now: 0.0,
             departures: Departures::new(schedule.rate, schedule.memory),
-            timers: Timers::new(schedule, period),
+            timers,
             gos: GosWindow::default(),
             activity: Activity::since(0.0),
             requests: initial.len() as u64,
@@ -104,8 +105,7 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
             batch: Tally::default(),
             batch_start: 0.0,
             ended_batches: Vec::new(),
-            offered_since_sample: 0,
-            blocked_since_sample: 0,
+            stretch: Stretch::default(),
         }
     }
 
@@ -128,11 +128,13 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
                 Timer::StartMeasuring => {
                     (self.measuring, self.batch, self.batch_start) = (true, Tally::default(), due);
                     self.layer.ledger().restart_averages(due);
+                    self.stretch = Stretch::starting(due, Integrals::default());
                     if self.schedule.samples_the_start {
                         self.sample()?;
                     }
                 }
                 Timer::EndBatch => self.end_batch(),
+                Timer::Observe => self.layer.fragmentation().into_iter().for_each(|seen| self.stretch.observe(seen)),
                 Timer::Sample => self.sample()?,
             }
             self.report_progress();
@@ -149,6 +151,7 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
     fn end_batch(&mut self) {
         self.batch.time = self.now - std::mem::replace(&mut self.batch_start, self.now);
         self.batch.integrals = self.layer.ledger().settle(self.now);
+        self.stretch.add_settled(self.batch.integrals);
         self.ended_batches.push(std::mem::take(&mut self.batch));
     }
 
@@ -171,8 +174,8 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
         self.requests += 1;
         if self.measuring {
             self.measured_requests += 1;
-            self.offered_since_sample += 1;
-            self.blocked_since_sample += u64::from(slot.is_none());
+            self.stretch.offered += 1;
+            self.stretch.blocked += u64::from(slot.is_none());
             self.batch.count_request(request.bandwidth.to_f64(), slot.is_some());
         }
         let ledger = &*self.layer.ledger();
@@ -253,12 +256,15 @@ impl<'a, 'l, L: Layer<'l>, G: Log> Simulation<'a, L, G> {
     }
 
     fn sample(&mut self) -> Result<()> {
+        let unsettled = self.layer.ledger().unsettled(self.now);
+        let stretch = std::mem::replace(&mut self.stretch, Stretch::starting(self.now, unsettled));
         self.log.sample(&Sample {
             time: self.now,
             usage: self.layer.ledger().usage(),
             fragmentation: self.layer.fragmentation(),
-            offered: std::mem::take(&mut self.offered_since_sample),
-            blocked: std::mem::take(&mut self.blocked_since_sample),
+            offered: stretch.offered,
+            blocked: stretch.blocked,
+            averages: stretch.averages(self.now, unsettled),
         })
     }
 

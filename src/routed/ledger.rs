@@ -32,6 +32,32 @@ pub struct Integrals {
     pub on_shortest_path: f64,
 }
 
+impl Integrals {
+    /// With `other` added, times `sign`.
+    pub fn plus(self, other: Self, sign: f64) -> Self {
+        Self {
+            connections: self.connections + sign * other.connections,
+            bandwidth: self.bandwidth + sign * other.bandwidth,
+            hops: self.hops + sign * other.hops,
+            on_shortest_path: self.on_shortest_path + sign * other.on_shortest_path,
+        }
+    }
+}
+
+impl Slot {
+    /// What it adds to the integrals in this much time.
+    #[inline(always)]
+    fn over(&self, time: f64) -> Integrals {
+        let hops = self.route.len() as u32 as f64;
+        Integrals {
+            connections: time,
+            bandwidth: self.footprint.to_f64() * time * hops,
+            hops: time * hops,
+            on_shortest_path: time * f64::from(u8::from(self.is_shortest)),
+        }
+    }
+}
+
 /// A connection is charged for its time when it leaves or moves, so an event costs nothing for the others.
 pub struct Ledger<'a> {
     pub fabric: &'a Arc<Fabric>,
@@ -141,6 +167,12 @@ impl<'a> Ledger<'a> {
         std::mem::take(&mut self.integrals)
     }
 
+    /// What [`Self::settle`] would return, without charging anyone.
+    pub fn unsettled(&self, now: f64) -> Integrals {
+        let owed = self.live().map(|slot| &self.slots[slot]).map(|slot| slot.over(now - slot.charged_until));
+        owed.fold(self.integrals, |total, own| total.plus(own, 1.0))
+    }
+
     pub fn restart_averages(&mut self, now: f64) {
         self.settle(now);
         self.link_integrals.fill(0.0);
@@ -184,11 +216,8 @@ impl<'a> Ledger<'a> {
     fn charge(&mut self, slot: usize, now: f64) {
         let slot = &mut self.slots[slot];
         let time = now - std::mem::replace(&mut slot.charged_until, now);
-        let (hops, load) = (slot.route.len() as u32 as f64, slot.footprint.to_f64() * time);
-        self.integrals.connections += time;
-        self.integrals.bandwidth += load * hops;
-        self.integrals.hops += time * hops;
-        self.integrals.on_shortest_path += time * f64::from(u8::from(slot.is_shortest));
+        self.integrals = self.integrals.plus(slot.over(time), 1.0);
+        let load = slot.footprint.to_f64() * time;
         let link_integrals = &mut self.link_integrals[..];
         slot.route.iter().for_each(|&link| link_integrals[link] += load);
     }

@@ -161,7 +161,7 @@ impl Log for RunLog<'_, '_> {
         self.rows.add(RunTable::Timings, &[&"optimizer", &time, &wall_time.as_secs_f64()])
     }
 
-    fn sample(&mut self, &Sample { time, usage, fragmentation, offered, blocked }: &Sample) -> Result<()> {
+    fn sample(&mut self, &Sample { time, usage, fragmentation, offered, blocked, averages }: &Sample) -> Result<()> {
         self.partial = (self.partial.0 + usage.connections as f64, self.partial.1 + 1);
         if self.partial.1 == self.trend_stride {
             self.trend.push(std::mem::take(&mut self.partial).0 / self.trend_stride as f64);
@@ -185,6 +185,10 @@ impl Log for RunLog<'_, '_> {
                 &on_shortest_path,
                 &gos,
                 &number_cell(fragmentation),
+                &number_cell(averages.connections),
+                &number_cell(averages.bandwidth),
+                &number_cell(averages.shortest_path_share),
+                &number_cell(averages.fragmentation),
             ],
         )
     }

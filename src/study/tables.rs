@@ -79,7 +79,8 @@ impl RunTable {
                  bandwidth_optimal km_before km_optimal km_after fragmentation_before fragmentation_after stopped"
             }
             Self::Timeseries => {
-                "time connections bandwidth offered blocked blocking shortest_path_share gos fragmentation"
+                "time connections bandwidth offered blocked blocking shortest_path_share gos fragmentation mean_connections \
+                 mean_bandwidth mean_shortest_path_share mean_fragmentation"
             }
             Self::Links => "link source target capacity utilization",
             Self::Requests => {
