@@ -3,11 +3,14 @@
 mod axis;
 mod chart;
 mod curves;
+mod over_time;
 mod page;
 mod planning;
 mod results;
 mod simulation;
 mod svg;
+#[cfg(test)]
+mod tests;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -108,6 +108,10 @@ fn plot_by_period(
             (*sum, *count) = (*sum + value, *count + 1.0);
         }
     })?;
+    // A single period has no course, and the summary has its values.
+    if means.iter().flat_map(BTreeMap::keys).all(|&period| period == 0) {
+        return Ok(());
+    }
     let caption = if accumulates {
         "The mean over the replications."
     } else {

@@ -105,6 +105,10 @@ impl Results {
         key.split('.').fold(&self.manifest["scenario"], |table, name| &table[name])
     }
 
+    pub fn has_column(&self, file: &str, column: &str) -> bool {
+        open(&self.folder.join(file)).is_ok_and(|(_, header)| header.iter().any(|title| title == column))
+    }
+
     /// Visits the rows of a table; none if the folder lacks it.
     pub fn scan<const N: usize>(
         &self,

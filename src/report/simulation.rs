@@ -2,6 +2,7 @@
 
 use super::chart::{Content, Kind, Mark, Scale, Style, Thinned};
 use super::curves::{Curves, Focus, summary_table};
+use super::over_time::{OverTime, Teeth, Tooth};
 use super::results::{Results, number};
 use crate::error::Result;
 use crate::stats::Estimate;
@@ -22,9 +23,6 @@ pub const FIGURES: [&str; 12] = [
 ];
 
 const INTERVALS: &str = "Bars are 95% intervals.";
-const SAMPLED: &str = "The mean over the replications. A sample at the time of a defragmentation follows it.";
-/// More teeth than this blur into a band.
-const MAX_TEETH: usize = 40;
 
 pub fn content(results: &Results) -> Result<Content> {
     let (mut content, curves) = (Content::default(), Curves::of(results));
@@ -41,26 +39,12 @@ pub fn content(results: &Results) -> Result<Content> {
 
     plot_sizes(results, &focus, &mut content)?;
 
-    let (samples, events) = (Samples::read(results, &focus)?, Events::read(results, &focus)?);
-    let caption = match events.in_focus.iter().all(|own| own.teeth.is_empty()) {
-        true => "The first replication.",
-        false => "The first replication; each vertical drop is a defragmentation.",
-    };
-    let text = ["bandwidth-over-time", "Bandwidth over time", caption];
-    focus.plot(&mut content, text, [time_scale(results), bandwidth_scale(results)], Style::Line, |place| {
-        sawtooth(&samples, &events, place)
-    });
+    let events = Events::read(results, &focus)?;
+    let teeth: Vec<&Teeth> = events.in_focus.iter().map(|own| &own.teeth).collect();
+    let over_time = OverTime::read(results, &focus)?;
+    over_time.plot_bandwidth(&focus, &teeth, [time_scale(results), bandwidth_scale(results)], &mut content);
     plot_events(results, &curves, &focus, &events, &mut content);
-    let shares = [
-        (["gos", "Grade of service", "The mean over the replications."], "Grade of service (%)"),
-        (["shortest-path-share", "Connections on a shortest path", SAMPLED], "On a shortest path (% of connections)"),
-        (["fragmentation", "Fragmentation", SAMPLED], "Outside the largest block (% of free slots)"),
-    ];
-    for (index, (text, label)) in shares.into_iter().enumerate() {
-        focus.plot(&mut content, text, [time_scale(results), Scale::new(label, Kind::Percent)], Style::Line, |place| {
-            samples.mean(place, index)
-        });
-    }
+    over_time.plot_shares(&focus, &time_scale(results), &mut content);
     content.tables.push(summary_table(
         results,
         &[
@@ -96,53 +80,6 @@ fn time_scale(results: &Results) -> Scale {
     Scale::new(format!("Time ({unit})"), Kind::Linear)
 }
 
-/// From `timeseries.csv`, for each point in focus.
-#[derive(Clone, Default)]
-struct Samples(Vec<PointSamples>);
-
-#[derive(Clone, Default)]
-struct PointSamples {
-    first_run: Option<u64>,
-    /// Of the first run.
-    bandwidth: Thinned<Mark>,
-    /// The sums and counts of the shares at the times of `bandwidth`.
-    shares: Vec<[(f64, f64); 3]>,
-}
-
-impl Samples {
-    fn read(results: &Results, focus: &Focus) -> Result<Self> {
-        let mut all = vec![PointSamples::default(); focus.points.len()];
-        results.scan("timeseries.csv", ["time", "bandwidth"], |row| {
-            if let Some(own) = focus.place_of(row.point).map(|place| &mut all[place])
-                && *own.first_run.get_or_insert(row.run) == row.run
-            {
-                own.bandwidth.push(Mark::at(number(row.cells[0]), number(row.cells[1])));
-            }
-        })?;
-        all.iter_mut().for_each(|own| own.shares.resize(own.bandwidth.kept.len(), [(0.0, 0.0); 3]));
-        results.scan("timeseries.csv", ["time", "gos", "shortest_path_share", "fragmentation"], |row| {
-            let Some(own) = focus.place_of(row.point).map(|place| &mut all[place]) else { return };
-            let [time, shares @ ..] = row.cells.map(number);
-            if let Some(sums) = own.shares.get_mut(own.bandwidth.kept.partition_point(|mark| mark.x < time)) {
-                for (sum, share) in sums.iter_mut().zip(shares).filter(|(_, share)| !share.is_nan()) {
-                    *sum = (sum.0 + share, sum.1 + 1.0);
-                }
-            }
-        })?;
-        Ok(Self(all))
-    }
-
-    fn mean(&self, place: usize, share: usize) -> Vec<Mark> {
-        let own = &self.0[place];
-        own.bandwidth
-            .kept
-            .iter()
-            .zip(&own.shares)
-            .map(|(at, sums)| Mark::at(at.x, 100.0 * sums[share].0 / sums[share].1))
-            .collect()
-    }
-}
-
 /// From `defrags.csv`.
 struct Events {
     in_focus: Vec<PointEvents>,
@@ -152,9 +89,7 @@ struct Events {
 
 #[derive(Clone, Default)]
 struct PointEvents {
-    first_run: Option<u64>,
-    /// The time and the bandwidth before and after, of the first run's first events.
-    teeth: Vec<[f64; 3]>,
+    teeth: Teeth,
     savings: Thinned<Mark>,
     by_reroutings: Thinned<Mark>,
 }
@@ -178,28 +113,14 @@ impl Events {
                 }
                 let Some(own) = focus.place_of(row.point).map(|place| &mut events.in_focus[place]) else { return };
                 own.by_reroutings.push(Mark::at(reroutings, 100.0 * saving));
-                if *own.first_run.get_or_insert(row.run) == row.run {
+                if *own.teeth.run.get_or_insert(row.run) == row.run {
                     own.savings.push(Mark::at(time, 100.0 * saving));
-                    own.teeth.extend((own.teeth.len() <= MAX_TEETH).then_some([time, before, after]));
+                    own.teeth.push(Tooth { time, before, after });
                 }
             },
         )?;
         Ok(events)
     }
-}
-
-/// The samples with both ends of each defragmentation, for as long as every curve's teeth can be told apart.
-fn sawtooth(samples: &Samples, events: &Events, place: usize) -> Vec<Mark> {
-    let end = events.in_focus.iter().filter_map(|own| Some(own.teeth.get(MAX_TEETH)?[0])).fold(f64::INFINITY, f64::min);
-    let (own, sampled) = (&events.in_focus[place], &samples.0[place]);
-    let teeth = own.teeth.iter().filter(|_| own.first_run == sampled.first_run);
-    let mut marks: Vec<Mark> =
-        teeth.flat_map(|&[time, before, after]| [Mark::at(time, before), Mark::at(time, after)]).collect();
-    marks.extend(&sampled.bandwidth.kept);
-    marks.retain(|mark| mark.x < end);
-    // Stable, as a sample follows the events of its time.
-    marks.sort_by(|a, b| a.x.total_cmp(&b.x));
-    marks
 }
 
 fn plot_events(results: &Results, curves: &Curves<'_>, focus: &Focus, events: &Events, content: &mut Content) {
