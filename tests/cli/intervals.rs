@@ -3,9 +3,13 @@
 use crate::support::{Lab, Row, assert_near};
 use crate::theory::erlang_b;
 
-/// The share of 600 independent studies whose interval holds the Erlang B value.
 fn coverage(overrides: &str) -> f64 {
-    let seeds: Vec<String> = (1..=600).map(|seed| seed.to_string()).collect();
+    coverage_of(600, overrides)
+}
+
+/// The share of independent studies whose interval holds the Erlang B value.
+fn coverage_of(studies: u32, overrides: &str) -> f64 {
+    let seeds: Vec<String> = (1..=studies).map(|seed| seed.to_string()).collect();
     let sparse = "output.sample_interval=1e9";
     let points =
         Lab::with_one_link(20, 18.0).run(&format!("{overrides} {sparse} seed=[{}]", seeds.join(",")), "summary");
@@ -27,6 +31,50 @@ fn intervals_across_replications_cover_95_percent() {
 fn batch_means_intervals_cover_95_percent() {
     assert_near(coverage("run.duration=500"), 0.95, 0.025);
     assert_near(coverage("run.requests=2000"), 0.95, 0.025);
+}
+
+/// Blocking on one link depends on the holding time only through its mean.
+#[test]
+fn intervals_cover_erlang_b_with_long_tails_and_the_default_warm_up() {
+    let laws = ["distribution='lognormal',cv=2", "distribution='pareto',shape=1.5"];
+    for law in laws {
+        let share = coverage_of(200, &format!("replications=20 traffic.holding={{{law}}}"));
+        assert!((0.9..0.99).contains(&share), "{law}");
+    }
+    let lab = Lab::with_one_link(100, 90.0);
+    let truncated = "traffic.holding={distribution='pareto',shape=1.2,truncate=1000} traffic.erlangs=120";
+    let point = &lab.run(&format!("{truncated} replications=300"), "summary")[0];
+    assert_near(point.number("blocking"), erlang_b(100, point.number("offered_erlangs")), 0.12);
+    lab.try_run("traffic.holding.distribution=pareto run.warmup=1").expect(0, &["stays too empty", "run.warmup to 5"]);
+}
+
+#[test]
+fn a_handful_of_blocked_requests_gives_a_warning_with_a_length_that_does() {
+    let lab = Lab::with_one_link(100, 76.0);
+    let warning = lab.try_run("replications=5").expect(0, &["too few for a 95% interval"]).stderr;
+    let requests = warning.split("run.requests = ").nth(1).unwrap().split(' ').next().unwrap();
+    let outcome = lab.try_run(&format!("replications=5 run.requests={requests}")).expect(0, &[]);
+    assert!(!outcome.stderr.contains("too few"), "{}", outcome.stderr);
+}
+
+#[test]
+fn any_swept_policy_is_paired_with_its_first_value() {
+    let lab = Lab::with_starter();
+    let short = "replications=3 run.duration=3 traffic.load_factor=[1.2,1.5] defrag.optimizer=greedy";
+    let sweeps = [
+        "routing.policy=[shortest-available,k-shortest]",
+        "defrag.trigger=[periodic,on-block]",
+        "defrag.max_reroutings=[0,20]",
+    ];
+    for sweep in sweeps {
+        for pair in lab.run(&format!("{short} {sweep}"), "summary").chunks(2) {
+            let difference = pair[1].number("mean_bandwidth") - pair[0].number("mean_bandwidth");
+            assert_eq!(pair[0].text("mean_bandwidth_diff"), "");
+            assert_near(pair[1].number("mean_bandwidth_diff"), difference, 1e-9);
+        }
+    }
+    let points = lab.run(&format!("{short} traffic.load_factor=1.5 {} {}", sweeps[0], sweeps[1]), "summary");
+    assert_near(points[3].number("blocking_diff"), points[3].number("blocking") - points[0].number("blocking"), 1e-9);
 }
 
 #[test]

@@ -96,3 +96,14 @@ fn sizes_that_are_cut_to_millionths_give_a_warning() {
     Lab::with_trace(&["a,b,1,1"], &["0,1,a,b,1.5e-6"]).try_run("").expect(0, &["its sizes lose 33.3%"]);
     Lab::with_trace(&["a,b,2.5e-6,1"], &["0,1,a,b,1e-6"]).try_run("").expect(0, &["capacities below 0.001"]);
 }
+
+#[test]
+fn the_starter_keeps_the_capacities_of_a_file_and_an_override_says_so() {
+    let lab = Lab::with_starter();
+    lab.write("net.csv", "source,target,capacity,fibers\na,b,40,2\nb,c,,2");
+    let own = "network.topology=net.csv replications=1";
+    assert_eq!(column(&lab.run(own, "links")[..4], "capacity"), ["40", "40", "100", "100"]);
+    lab.try_run(&format!("{own} network.capacity=7")).expect(0, &["network.capacity replaces the values of", "40"]);
+    lab.write("s.toml", "model='wavelength'\ntraffic.erlangs=1");
+    lab.try_run(&format!("{own} network.fibers=3")).expect(0, &["network.fibers replaces the values of"]);
+}

@@ -45,6 +45,28 @@ fn a_killed_study_resumes_to_the_same_bytes() {
 }
 
 #[test]
+fn an_interrupted_repetition_goes_on_and_a_finished_one_starts_anew() {
+    let lab = Lab::with_starter();
+    let fresh = format!("{STUDY} --fresh");
+    kill_after(&lab, &fresh, "out", 5);
+    let saved = saved_runs(&lab, "out").len();
+    let was_finished = !lab.path("out/.defragsim/fresh").exists();
+    let work = if was_finished { "24 runs in".to_owned() } else { format!("{saved} reused") };
+    lab.call(&format!("{fresh} --out out")).expect(0, &[&work]);
+    assert!(!lab.call(&format!("{fresh} --out out")).expect(0, &["24 runs in"]).stderr.contains("reused"));
+
+    // As if another build had been interrupted.
+    lab.write("out/.defragsim/fresh", "unfinished, by the program 0123");
+    assert!(!lab.call(&format!("{fresh} --out out")).expect(0, &["24 runs in"]).stderr.contains("reused"));
+
+    for (name, work) in [("monday", "24 runs in"), ("monday", "24 reused"), ("tuesday", "24 runs in")] {
+        lab.call(&format!("{STUDY} --out out --fresh-id {name}")).expect(0, &[work]);
+    }
+    lab.call("merge out --out merged --fresh-id monday").expect(2, &["not repeated under --fresh-id monday"]);
+    lab.call("merge out --out merged --fresh-id tuesday").expect(0, &[]);
+}
+
+#[test]
 fn a_grown_study_reuses_its_runs_and_a_shrunk_one_is_refused() {
     let lab = Lab::with_starter();
     lab.call(&format!("{STUDY} --out whole")).expect(0, &[]);

@@ -64,3 +64,37 @@ fn shard_numbers_start_at_one_and_a_shard_may_be_empty() {
     lab.call("merge s1 s2 s3 --out joined").expect(0, &[]);
     lab.assert_same_results("whole", "joined");
 }
+
+/// Makes every saved run of a folder claim another utilization, as a changed program would.
+fn falsify(lab: &Lab, folder: &str) {
+    use sha2::{Digest, Sha256};
+    for entry in std::fs::read_dir(lab.path(folder).join(".defragsim/runs")).unwrap() {
+        let path = entry.unwrap().path();
+        let bytes = std::fs::read(&path).unwrap();
+        let text = String::from_utf8(bytes[..bytes.len() - 32].to_vec()).unwrap();
+        let changed = text.replacen("\"utilization\":0.", "\"utilization\":0.0", 1).into_bytes();
+        // A merged folder may share the file.
+        std::fs::remove_file(&path).unwrap();
+        std::fs::write(&path, [&changed[..], &Sha256::digest(&changed)[..]].concat()).unwrap();
+    }
+}
+
+#[test]
+fn merge_takes_the_runs_of_the_shards_over_those_of_its_folder() {
+    let lab = Lab::with_one_link(10, 9.0);
+    for shard in [1, 2] {
+        lab.call(&format!("run s.toml --set replications=4 --shard {shard}/2 --out part{shard}")).expect(0, &[]);
+    }
+    let is_new = || lab.rows("out/runs.csv").iter().map(|run| run.number("utilization") < 0.1).collect::<Vec<_>>();
+    lab.call("merge part1 part2 --out out").expect(0, &[]);
+    assert_eq!(is_new(), [false; 4]);
+
+    falsify(&lab, "part1");
+    lab.call("merge part1 part2 --out out").expect(2, &["2 of its runs differ from the shards'", "--force"]);
+    lab.call("merge out part1 --out both").expect(0, &["hold different results for the same run"]);
+    lab.call("merge part1 --out out --force --partial").expect(0, &[]);
+    assert_eq!(is_new(), [true; 2]);
+    falsify(&lab, "part2");
+    lab.call("merge part1 part2 --out out --force").expect(0, &[]);
+    assert_eq!(is_new(), [true; 4]);
+}
