@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+const GRACE: Duration = Duration::from_millis(500);
+
 /// Without a limit, nothing here depends on the clock, so results are reproducible.
 #[derive(Clone, Copy, Debug)]
 pub struct Deadline(Option<(Instant, Duration)>);
@@ -16,6 +18,11 @@ impl Deadline {
     /// A deadline that leaves the rest of the remaining time to later work.
     pub fn share(self, share: f64) -> Self {
         Self::after(self.remaining().map(|remaining| remaining.mul_f64(share)))
+    }
+
+    /// For the greedy start of a search. Even the shortest limit leaves it the moment that it usually needs.
+    pub fn with_grace(self) -> Self {
+        Self(self.0.map(|(start, limit)| (start, limit.max(GRACE))))
     }
 
     pub fn remaining(self) -> Option<Duration> {

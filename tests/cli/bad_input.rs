@@ -74,7 +74,7 @@ fn settings_that_do_not_fit_together_are_refused() {
     }
     let lab = Lab::with_trace(&["a,b,1,1"], &["1,1,a,b,1"]);
     assert_refused(&lab, "traffic.load_factor=[1,2]", &["traffic.load_factor does not apply"]);
-    assert_refused(&lab, "run.warmup=2", &["last request arrives at 1"]);
+    assert_refused(&lab, "run.warmup=2", &["last request arrives 0 after its start"]);
 }
 
 #[test]

@@ -26,7 +26,7 @@ const LEVEL_FOR_RELAXATION: u64 = 8;
 pub fn plan(start: Draft<'_>, bound: Amount, level: u64, deadline: Deadline) -> (Vec<Step>, Amount) {
     let (state, budget) = (start.state, start.budget);
     let mut builder = Builder::new(&start);
-    let mut best = greedy(start.clone(), &mut builder.finder, |_| deadline.has_passed());
+    let mut best = greedy(start.clone(), &mut builder.finder, |_| deadline.with_grace().has_passed());
     builder.pack(&mut best, true, &mut |_| deadline.has_passed());
     let (mut work, mut least) = (0, rank(&best));
     for round in 0u64.. {

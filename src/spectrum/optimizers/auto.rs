@@ -25,7 +25,7 @@ impl Optimizer<State> for Auto {
     fn plan(&self, state: &State, budget: &Budget) -> Result<Plan> {
         let deadline = Deadline::after(self.effort.time_limit);
         let (mut steps, mut lower_bound) =
-            (vacant::steps_until(state, budget, deadline), shortest_path_bound(state, budget));
+            (vacant::steps_until(state, budget, deadline.with_grace()), shortest_path_bound(state, budget));
         if state.bandwidth_after(&steps) > lower_bound && !deadline.has_passed() {
             let precision = Precision::at_effort(self.effort.level);
             let relaxation = relaxation::solve(state, budget, &steps, precision, deadline.share(0.35));

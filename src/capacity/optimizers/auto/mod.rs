@@ -30,7 +30,7 @@ pub struct Auto {
 impl Optimizer<State> for Auto {
     fn plan(&self, state: &State, budget: &Budget) -> Result<Plan> {
         let deadline = Deadline::after(self.effort.time_limit);
-        let mut best = greedy::steps_until(state, budget, deadline);
+        let mut best = greedy::steps_until(state, budget, deadline.with_grace());
         let mut lower_bound = shortest_path_bound(state, budget);
         if state.bandwidth_after(&best) > lower_bound && !deadline.has_passed() {
             let precision = Precision::at_effort(self.effort.level);

@@ -30,7 +30,7 @@ impl Optimizer<State> for DefragRc {
             let size = format!("{pools} links and {horizon} steps make {} load variables", horizon * pools);
             return Err(too_large("defrag-rc", &size, MAX_LOAD_VARIABLES));
         }
-        let mut steps = greedy::steps_until(state, budget, deadline);
+        let mut steps = greedy::steps_until(state, budget, deadline.with_grace());
         if horizon == 0 {
             return Ok(bounded_plan(state, steps, shortest_path_bound(state, budget)));
         }

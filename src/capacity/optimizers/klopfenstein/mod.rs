@@ -59,7 +59,7 @@ impl Optimizer<State> for Klopfenstein {
             Objective::TotalSpare => replay.bandwidth,
             Objective::SmallestSpare => Amount::ZERO - smallest_spare(replay),
         };
-        let greedy = greedy::steps_until(state, budget, deadline);
+        let greedy = greedy::steps_until(state, budget, deadline.with_grace());
         let mut steps = if self.objective == Objective::TotalSpare { greedy.clone() } else { Vec::new() };
         let (mut solved, mut solver_bound) = (horizon == 0, Amount::ZERO);
         // Half the horizon is far quicker to solve, and often gives the full one a better start than greedy does.
