@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+# The network and the base load of the states in tests/data.
+MESH32 = ["network.topology=mesh32", "traffic.erlangs=1600"]
 CAPACITY = "capacity-load-curve"
 OPTICAL = [("usnet", 75), ("germany50", 130), ("sparse55", 42), ("conus60", 50)]
 BUDGETS = [60, 150, None]
@@ -117,6 +119,7 @@ def print_wavelength_tables(bench: Bench) -> None:
     for network, wavelengths in OPTICAL:
         requests = 60 * wavelengths
         settings = [f"network.topology={network}", f"network.wavelengths={wavelengths}"]
+        settings += ["traffic={process='add-drop'}", "routing={}"]
         settings += [f"defrag.period={requests}", f"run.duration={requests}"]
         bench.print_row(network, bench.simulated_states(network, 4, settings, "wavelength-gos-decay"), None)
 
@@ -136,13 +139,13 @@ def main() -> None:
         if arguments.only in (None, "simulated"):
             print_header("Load factor")
             for load in ["0.5", "0.7", "1.0"]:
-                states = bench.simulated_states(load, 8, [f"traffic.load_factor={load}"], CAPACITY)
+                states = bench.simulated_states(load, 8, [*MESH32, f"traffic.load_factor={load}"], CAPACITY)
                 for budget in BUDGETS:
                     bench.print_row(load, states, budget)
         if arguments.only in (None, "large"):
             network = bench.folder / "large.csv"
             write_large_network(network)
-            settings = [f"network.topology={network}", "traffic.matrix=gravity"]
+            settings = [*MESH32, f"network.topology={network}", "traffic.matrix=gravity"]
             settings += ["traffic.load_factor=8"]
             states = bench.simulated_states("large", 2, settings, CAPACITY)[:1]
             count = len(json.loads(states[0].read_text())["connections"])

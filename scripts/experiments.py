@@ -24,17 +24,22 @@ class Experiment:
     table: Callable[[tables.Studies], Iterator[tables.Row]]
     studies: list[Study]
     needs_highs: bool = False
+    needs_sndlib: bool = False
 
 
 ONE_EVENT = "run={warmup=4,duration=1} defrag.period=5 defrag.effort=25"
 TRIGGERS = "defrag.trigger=[periodic,gos,on-block] defrag.max_reroutings=[10,60] defrag.optimizer=[none,auto]"
 WAVELENGTH_NETWORKS = {"sparse55": "ntt", "usnet": "usa", "germany50": "germany", "conus60": "conus"}
+# The inferred rule is that of the examples.
+ROUTING_RULES = {"first-wavelength": "", "shortest-available": "routing={}"}
+# Only the first event of a run is compared with the paper. On the two full networks it comes early.
+UNTIL_FIRST_EVENT = {"sparse55": 2000, "usnet": 100_000, "germany50": 100_000, "conus60": 8000}
+UNTIL_FIRST_EVENT_OF_FIRST_RUN = {"sparse55": 1100, "usnet": 31_000, "germany50": 57_000, "conus60": 2800}
 SMALL_LAYOUTS = {"net1": "network.topology=net1 demands.a=[3,4]", "net2": "demands.a=[5,6]"}
 LARGE_LAYOUTS = {
-    "core9": "network.topology=core9 demands.paths=all plan.paths=all",
+    "mesh9": "network={topology='mesh9'} demands.paths=all plan.paths=all",
     "nsfnet": "network={topology='nsfnet',capacity=2500} demands.paths=5 plan.paths=5",
 }
-LARGE_TABU = "plan.tabu={iterations=10,idle_iterations=5,neighbors=50} plan.max_delay_us=50"
 NET2_SERIES = "network.topology=net2 demands.a=5 plan.max_delay_us=30 plan.paths=all plan.effort=25 replications=10"
 
 CAPACITY = [
@@ -44,9 +49,9 @@ CAPACITY = [
         tables.capacity_load,
         [
             Study(
-                "mesh32",
+                "mesh32-balanced",
                 "capacity-load-curve",
-                "replications=10",
+                "",
                 "replications=3",
                 "blocking bandwidth-over-time saving-per-event",
             )
@@ -58,7 +63,7 @@ CAPACITY = [
         tables.capacity_methods,
         [
             Study(
-                "mesh32",
+                "mesh32-balanced",
                 "capacity-load-curve",
                 f"{ONE_EVENT} traffic.load_factor=[0.5,1.0] defrag.optimizer=[greedy,defrag-rc,auto] replications=3",
                 "traffic.load_factor=[0.5] defrag.max_reroutings=20 replications=2",
@@ -83,7 +88,7 @@ CAPACITY = [
             Study(
                 f"load-{load}",
                 "capacity-load-curve",
-                f"traffic.load_factor={load} defrag.max_reroutings=[15,60,150,unlimited] replications=6"
+                f"traffic.load_factor={load} defrag.max_reroutings=[15,60,100,150,unlimited] replications=6"
                 " defrag.optimizer=[greedy,auto]",
                 "replications=2",
                 "saving-by-budget",
@@ -100,22 +105,28 @@ WAVELENGTH = [
         tables.grade_of_service,
         [
             Study(name, "wavelength-gos-decay", settings, figures="gos shortest-path-share")
-            for name, settings in [("sparse55", "network.topology=sparse55 network.wavelengths=42"), ("usnet", "")]
+            for name, settings in [
+                ("sparse55", "network.topology=sparse55 network.wavelengths=42 traffic.demands=2800"),
+                ("usnet", "replications=30"),
+                ("usnet-full", "traffic.demands=2130"),
+            ]
         ],
     ),
     Experiment(
         "wavelength-savings",
-        "Jaumard et al., Table 6 and Figure 7, by auto",
+        "Jaumard et al., Table 6, by auto under both routing rules",
         tables.seamless_savings,
         [
             Study(
-                name,
+                f"{name}-{rule}",
                 f"wavelength-{example}",
-                "defrag.optimizer=auto defrag.effort=10",
+                f"{routing} defrag.optimizer=auto defrag.effort=5 run.duration={UNTIL_FIRST_EVENT[name]}"
+                f" replications={10 if name == 'usnet' else 5} output.sample_interval=5000"
+                + " defrag.gos_drop=[0.1,0.15,0.2]" * (name == "germany50"),
                 "replications=1 defrag.effort=2",
-                "saving-per-event shortest-path-share",
             )
             for name, example in WAVELENGTH_NETWORKS.items()
+            for rule, routing in ROUTING_RULES.items()
         ],
     ),
     Experiment(
@@ -126,9 +137,10 @@ WAVELENGTH = [
             Study(
                 name,
                 f"wavelength-{example}",
-                "defrag.optimizer=wdf-ncg defrag.effort=10 defrag.time_limit=120 replications=1"
+                "defrag.optimizer=wdf-ncg defrag.effort=25 replications=1"
+                f" run.duration={UNTIL_FIRST_EVENT_OF_FIRST_RUN[name]}"
                 + " defrag.gos_drop=[0.1,0.15,0.2]" * (name == "germany50"),
-                f"defrag.gos_drop=[{0.25 if name == 'conus60' else 0.15}] defrag.time_limit=10",
+                f"defrag.gos_drop=[{0.25 if name == 'conus60' else 0.15}] defrag.effort=5",
             )
             for name, example in WAVELENGTH_NETWORKS.items()
         ],
@@ -178,11 +190,12 @@ LAYOUT = [
         [
             Study(
                 name,
-                "layout-methods",
-                f"{LARGE_LAYOUTS[name]} {LARGE_TABU} demands.a={a} plan.optimizer=[tabu,mfd,auto] plan.objective=[hops]",
+                "layout-large",
+                f"{LARGE_LAYOUTS[name]} demands.a={a} plan.optimizer=[tabu,mfd,auto] plan.objective=[hops]"
+                " replications=100",
                 "replications=10",
             )
-            for name, a in [("core9", "[115,120,180]"), ("nsfnet", "[37,40]")]
+            for name, a in [("mesh9", "[115,120]"), ("nsfnet", "[37,40]")]
         ],
     ),
     Experiment(
@@ -197,7 +210,7 @@ LAYOUT = [
                 "replications=10",
                 "feasibility objective",
             )
-            for name, a in [("core9", 150), ("nsfnet", 37)]
+            for name, a in [("mesh9", 115), ("nsfnet", 37)]
         ],
     ),
     Experiment(
@@ -209,7 +222,7 @@ LAYOUT = [
             for name, settings in [
                 ("net2-pv0.4", f"{NET2_SERIES} plan.optimizer=[exact,mfd,mfd-r]"),
                 ("net2-pv0.2", f"{NET2_SERIES} demands.p_v=0.2 plan.optimizer=[exact]"),
-                ("core9", f"{LARGE_LAYOUTS['core9']} demands.a=180 replications=6 plan.optimizer=[mfd,mfd-r,auto]"),
+                ("mesh9", f"{LARGE_LAYOUTS['mesh9']} demands.a=120 replications=6 plan.optimizer=[mfd,mfd-r,auto]"),
                 ("nsfnet", "replications=6 plan.optimizer=[mfd,mfd-r,auto]"),
             ]
         ],
@@ -240,7 +253,35 @@ TOPOLOGY = [
         tables.front,
         [Study("cost239", "topology-front", "", figures="front")],
     ),
+    Experiment(
+        "topology-lightpaths",
+        "Transceivers against wavelength-links",
+        tables.lightpath_front,
+        [
+            Study(
+                "cost239",
+                "topology-methods",
+                "plan.optimizer=auto plan.objective=wavelength-links plan.limit.lightpaths=[unlimited,280,270,260]",
+                "plan.effort=2",
+            )
+        ],
+    ),
 ]
+
+MESH32 = "network.topology=mesh32"
+# The load in Erlang at which each blocks about 4% of the requests without defragmentation.
+REAL_NETWORKS = {"germany50-balanced": 860, "germany50-even": 560, "janos-us-balanced": 890, "janos-us-even": 640}
+CAPACITY_VALUE = "defrag.effort=1 run.duration=20 replications=8"
+TWO_TRIGGERS = "defrag.trigger=[periodic,on-block] defrag.max_reroutings=[60] defrag.optimizer=[none,auto]"
+CAPACITY_TARGET = "defrag.trigger=[periodic,on-block] run.duration=25 precision.max_replications=6 replications=6"
+QUICK_VALUE = "run.duration=5 replications=3"
+QUICK_TARGET = "run.duration=10 precision.max_replications=3 replications=3"
+
+
+def real_network(name: str) -> str:
+    """The settings for one of the files that real_networks.py writes."""
+    return f"network.topology={name}.csv traffic.matrix={name.rsplit('-', 1)[0]}.xml"
+
 
 OPEN_QUESTIONS = [
     Experiment(
@@ -248,11 +289,12 @@ OPEN_QUESTIONS = [
         "Requests saved per rerouting, by trigger and budget",
         tables.value_of_rerouting,
         [
+            Study("mesh32-balanced", "capacity-triggers", f"{TRIGGERS} {CAPACITY_VALUE}", QUICK_VALUE),
             Study(
-                "capacity",
+                "mesh32",
                 "capacity-triggers",
-                f"{TRIGGERS} traffic.load_factor=0.45 defrag.effort=1 run.duration=30 replications=10",
-                "run.duration=5 replications=3",
+                f"{TWO_TRIGGERS} {CAPACITY_VALUE} {MESH32} traffic.erlangs=720",
+                QUICK_VALUE,
             ),
             Study(
                 "wavelength",
@@ -274,12 +316,8 @@ OPEN_QUESTIONS = [
         "More traffic at 1% blocking",
         tables.load_gains,
         [
-            Study(
-                "capacity",
-                "capacity-target-load",
-                "defrag.trigger=[periodic,on-block] precision.max_replications=10 replications=10",
-                "run.duration=20 precision.max_replications=3 replications=3",
-            ),
+            Study("mesh32-balanced", "capacity-target-load", CAPACITY_TARGET, QUICK_TARGET),
+            Study("mesh32", "capacity-target-load", f"{CAPACITY_TARGET} {MESH32} traffic.erlangs=630", QUICK_TARGET),
             Study(
                 "wavelength",
                 "wavelength-load-curve",
@@ -289,6 +327,36 @@ OPEN_QUESTIONS = [
             ),
             Study("flexgrid", "flexgrid-target-load", "", "run.requests=5000 replications=3", "target-load"),
         ],
+    ),
+    Experiment(
+        "real-value-of-rerouting",
+        "Requests saved per rerouting, on real networks with their own demands",
+        tables.value_of_rerouting,
+        [
+            Study(
+                name,
+                "capacity-triggers",
+                f"{TWO_TRIGGERS} {CAPACITY_VALUE} {real_network(name)} traffic.erlangs={erlangs}",
+                QUICK_VALUE,
+            )
+            for name, erlangs in REAL_NETWORKS.items()
+        ],
+        needs_sndlib=True,
+    ),
+    Experiment(
+        "real-load-at-target",
+        "More traffic at 1% blocking, on real networks with their own demands",
+        tables.load_gains,
+        [
+            Study(
+                name,
+                "capacity-target-load",
+                f"{CAPACITY_TARGET} {real_network(name)} traffic.erlangs={round(0.9 * erlangs)}",
+                QUICK_TARGET,
+            )
+            for name, erlangs in REAL_NETWORKS.items()
+        ],
+        needs_sndlib=True,
     ),
 ]
 

@@ -2,7 +2,7 @@
 """Regenerates results/, and the tables of docs/papers.md, by running the experiments of the four papers.
 
 Stop it at any time: the same command does only the missing runs. Parts that need HiGHS are skipped unless
-scripts/with-highs has built that variant.
+scripts/with-highs has built that variant, and those on SNDlib's networks unless --sndlib names their folder.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import sys
 import time
 from pathlib import Path
 
+import real_networks
 from experiments import EXPERIMENTS, Experiment, Study
 from result_tables import Results, Row
 
@@ -25,10 +26,12 @@ def run_study(study: Study, binary: Path, folder: Path, flags: list[str], quick:
     settings = study.settings.split() + (study.quick.split() if quick else [])
     scenario = [study.example, *(part for setting in settings for part in ("--set", setting))]
     # `--force` only matters after a study was edited: its other runs then go.
-    command = [str(binary), "run", *scenario, "--out", str(folder), "--force", "--quiet", *flags]
-    subprocess.run(command, check=True)
-    resolved = subprocess.run([str(binary), "check", *scenario], check=True, capture_output=True).stdout
-    (folder / "scenario.toml").write_bytes(resolved)
+    command = [str(binary), "run", *scenario, "--out", folder.name, "--force", "--quiet", *flags]
+    # Input files lie beside the study's folder, so that its scenario names them without a path.
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    subprocess.run(command, check=True, cwd=folder.parent)
+    resolved = subprocess.run([str(binary), "check", *scenario], check=True, capture_output=True, cwd=folder.parent)
+    (folder / "scenario.toml").write_bytes(resolved.stdout)
 
 
 def publish(experiment: Experiment, work: Path, out: Path) -> list[Row]:
@@ -60,12 +63,13 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="EXPERIMENT", help="by default, all")
     parser.add_argument("--quick", action="store_true", help="fewer runs, to out/results-quick")
-    parser.add_argument("--list", action="store_true", help="name the experiments, and say which need HiGHS")
+    parser.add_argument("--list", action="store_true", help="name the experiments, and say what they need")
     parser.add_argument("--fresh", action="store_true", help="repeat saved runs, as after a change to the source")
     parser.add_argument("--out", type=Path, help="another folder for the results; the page is then left alone")
     parser.add_argument("--work", type=Path, default=ROOT / "out/reproduce", help="the folder for the saved runs")
     parser.add_argument("--binary", type=Path, help="by default, cargo builds it")
     parser.add_argument("--highs-binary", type=Path, default=ROOT / "target/highs/release/defragsim")
+    parser.add_argument("--sndlib", type=Path, help="a folder with SNDlib's germany50.xml and janos-us.xml")
     arguments = parser.parse_args()
     for name in set(arguments.names) - {experiment.name for experiment in EXPERIMENTS}:
         parser.error(f"there is no experiment {name}; see --list")
@@ -77,7 +81,8 @@ def main() -> None:
     chosen = [own for own in EXPERIMENTS if own.name in arguments.names or not arguments.names]
     if arguments.list:
         for experiment in chosen:
-            print(f"{experiment.name:24}{'HiGHS' if experiment.needs_highs else '':7}{experiment.title}")
+            needs = "HiGHS" if experiment.needs_highs else "SNDlib" if experiment.needs_sndlib else ""
+            print(f"{experiment.name:25}{needs:8}{experiment.title}")
         return
     if not arguments.binary:
         subprocess.run(["cargo", "build", "--release", "--locked", "--target-dir", "target"], cwd=ROOT, check=True)
@@ -90,8 +95,13 @@ def main() -> None:
                 print(f"{experiment.name}: skipped, as it needs HiGHS; run scripts/with-highs first", flush=True)
                 continue
         started, work = time.monotonic(), arguments.work / ("quick" if arguments.quick else "full") / experiment.name
+        if experiment.needs_sndlib:
+            if not arguments.sndlib:
+                print(f"{experiment.name}: skipped, as it needs SNDlib's files; see --sndlib", flush=True)
+                continue
+            real_networks.prepare(arguments.sndlib, binary.resolve(), work)
         for study in experiment.studies:
-            run_study(study, binary, work / study.name, ["--fresh"] * arguments.fresh, arguments.quick)
+            run_study(study, binary.resolve(), work / study.name, ["--fresh"] * arguments.fresh, arguments.quick)
         rows = publish(experiment, work, out / experiment.name)
         if not arguments.quick and not arguments.out:
             show_in_page(experiment.name, rows)

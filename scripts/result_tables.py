@@ -49,16 +49,15 @@ def estimate(point: Row, metric: str, digits: int = 2, scale: float = 1) -> str:
 
 
 def capacity_load(studies: Studies) -> Iterator[Row]:
-    events = studies["mesh32"].grouped("defrags", "traffic.load_factor", "defrag.optimizer")
-    for (load,), (none, greedy, auto) in studies["mesh32"].grouped("summary", "traffic.load_factor").items():
+    events = studies["mesh32-balanced"].grouped("defrags", "traffic.load_factor", "defrag.optimizer")
+    for (load,), (_, greedy, auto) in studies["mesh32-balanced"].grouped("summary", "traffic.load_factor").items():
         yield {
             "Load factor": load,
             "Connections, paper": str(published.CONNECTIONS[float(load)]),
-            "Connections": mean(events[load, "auto"], "connections", 1),
+            "Connections, greedy": mean(events[load, "greedy"], "connections", 1),
+            "Connections, auto": mean(events[load, "auto"], "connections", 1),
             "Saving %, greedy": estimate(greedy, "mean_saving", scale=100),
             "Saving %, auto": estimate(auto, "mean_saving", scale=100),
-            "Blocking %, none": estimate(none, "blocking", scale=100),
-            "Change, auto": estimate(auto, "blocking_diff", scale=100),
         }
 
 
@@ -118,48 +117,58 @@ def value_of_rerouting(studies: Studies) -> Iterator[Row]:
 def grade_of_service(studies: Studies) -> Iterator[Row]:
     for name, results in studies.items():
         samples = list(results.grouped("timeseries", "time").items())
-        for (time,), rows in [samples[0], samples[len(samples) // 5], samples[-1]]:
+        for (time,), rows in [samples[percent] for percent in (0, 20, 40, 70, 100)]:
             shares = {"GoS %": "gos", "On a shortest path, %": "shortest_path_share"}
             yield {"Network": name, "Requests": time, **{key: mean(rows, own, 1, 100) for key, own in shares.items()}}
 
 
+def first_events(results: Results) -> dict[str, list[Row]]:
+    """The first defragmentation of each run that has one, by the drop in the grade of service."""
+    events = defaultdict(list)
+    for (drop, _), rows in results.grouped("defrags", "defrag.gos_drop", "run").items():
+        events[drop].append(rows[0])
+    return dict(events)
+
+
 def seamless_savings(studies: Studies) -> Iterator[Row]:
-    for name, results in studies.items():
-        calls = results.grouped("timings", "defrag.gos_drop", "kind")
-        for (drop,), rows in results.grouped("defrags", "defrag.gos_drop").items():
-            paper = published.SEAMLESS.get((name, float(drop)))
-            yield {
-                "Network": name,
-                "GoS drop": drop,
-                "Bandwidth, paper": str(paper.fragmented) if paper else "",
-                "Bandwidth": mean(rows, "bandwidth_before", 0),
-                "Saving %, paper": f"{paper.saving:.1f}" if paper else "",
-                "Saving %": mean(rows, "saving", 1, 100),
-                "Gap %, paper": f"{paper.gap:.2f}" if paper else "",
-                "Gap %": mean(rows, "gap", scale=100),
-                "Seconds, paper": str(paper.seconds) if paper else "",
-                "Seconds": mean(calls[drop, "optimizer"], "wall_seconds", 1),
-            }
+    for name, drop in published.SEAMLESS:
+        paper = published.SEAMLESS[name, drop]
+        inferred = first_events(studies[f"{name}-first-wavelength"]).get(str(drop), [])
+        described = first_events(studies[f"{name}-shortest-available"]).get(str(drop), [])
+        yield {
+            "Network": name,
+            "GoS drop": str(drop),
+            "Bandwidth, paper": str(paper.fragmented),
+            "Saving %, paper": f"{paper.saving:.1f}",
+            "Bandwidth, inferred": mean(inferred, "bandwidth_before", 0),
+            "Saving %, inferred": mean(inferred, "saving", 1, 100),
+            "Bandwidth, described": mean(described, "bandwidth_before", 0),
+            "Saving %, described": mean(described, "saving", 1, 100),
+            "Runs": f"{len(inferred)}, {len(described)}",
+            "Gap %": mean(inferred + described, "gap", scale=100),
+        }
 
 
 def deadlocks(studies: Studies) -> Iterator[Row]:
     for name, results in studies.items():
-        for (drop,), rows in results.grouped("defrags", "defrag.gos_drop").items():
-            for row in rows:
-                row |= {when: row[f"components_{when}"].split(" ")[0] or "0" for when in ("before", "after")}
-                row["excess"] = str(float(row["bandwidth_after"]) / float(row["bandwidth_optimal"]) - 1)
-                row["km"] = str(1 - float(row["km_after"]) / float(row["km_before"]))
-            paper = published.SEAMLESS.get((name, float(drop)))
+        calls = results.grouped("timings", "defrag.gos_drop", "kind")
+        for drop, (event,) in first_events(results).items():
+            paper = published.SEAMLESS[name, float(drop)]
+            before, after = (event[f"components_{when}"].split(" ")[0] or "0" for when in ("before", "after"))
+            excess = float(event["bandwidth_after"]) / float(event["bandwidth_optimal"]) - 1
             yield {
                 "Network": name,
                 "GoS drop": drop,
-                "Largest component, paper": str(paper.component) if paper else "",
-                "Largest component": mean(rows, "before", 0),
-                "After Algorithm 2": mean(rows, "after", 0),
-                "Rounds and cuts, paper": f"{paper.rounds}, {paper.cuts}" if paper else "",
-                "Rounds and cuts": f"{mean(rows, 'rounds', 1)}, {mean(rows, 'cuts', 1)}",
-                "Above RWA-OPT, %": mean(rows, "excess", scale=100),
-                "km saved, %": mean(rows, "km", 1, 100),
+                "Largest component, paper": str(paper.component),
+                "Largest component": before,
+                "After Algorithm 2": after,
+                "Rounds and cuts, paper": f"{paper.rounds}, {paper.cuts}",
+                "Rounds and cuts": f"{event['rounds']}, {event['cuts']}",
+                "Deadlock left": "yes" if event["stopped"].startswith("deadlocks") else "no",
+                "Above RWA-OPT %, paper": f"{paper.gap:.2f}",
+                "Above RWA-OPT %": f"{100 * excess:.2f}",
+                "km saved %": f"{100 * (1 - float(event['km_after']) / float(event['km_before'])):.1f}",
+                "Seconds": mean(calls[drop, "optimizer"][:1], "wall_seconds", 1),
             }
 
 
@@ -217,6 +226,7 @@ def virtual_topologies(studies: Studies) -> Iterator[Row]:
                 "Bound": total(runs["exact"], "lower_bound"),
                 "Seconds, auto": mean(calls[objective, "auto", "optimizer"], "wall_seconds", 1),
                 "Wavelength-links, auto": total(runs["auto"], "wavelength_links"),
+                "Lightpaths, auto": total(runs["auto"], "lightpaths"),
                 "Changes, auto": total(runs["auto"], "lightpath_changes"),
             }
 
@@ -228,6 +238,15 @@ def front(studies: Studies) -> Iterator[Row]:
             "Changes in all": mean([point], "lightpath_changes", 0),
             "Wavelength-links a period": mean([point], "mean_wavelength_links", 1),
             "Gap %": mean([point], "mean_gap", 1, 100),
+        }
+
+
+def lightpath_front(studies: Studies) -> Iterator[Row]:
+    for point in studies["cost239"].rows("summary"):
+        yield {
+            "Lightpaths allowed": point["plan.limit.lightpaths"],
+            "Lightpaths a period": mean([point], "mean_lightpaths", 1),
+            "Wavelength-links a period": mean([point], "mean_wavelength_links", 1),
         }
 
 

@@ -28,10 +28,10 @@ fn check_shows_defaults_and_counts_runs_without_running() {
 #[test]
 fn run_prints_a_table_and_no_progress_into_a_pipe() {
     let lab = Lab::with_one_link(5, 5.0);
-    let outcome = lab.try_run("network.directed=false replications=3 traffic.load_factor=[1,2]");
+    let outcome = lab.try_run("network.directed=false replications=3 run.duration=500 traffic.load_factor=[1,2]");
     assert!(outcome.stdout.starts_with("load_factor") && outcome.stdout.lines().count() == 3, "{}", outcome.stdout);
     assert!(outcome.stderr.starts_with("6 runs in") && outcome.stderr.lines().count() == 1, "{}", outcome.stderr);
-    let quiet = lab.call("run s.toml --quiet --set network.directed=false").expect(0, &[]);
+    let quiet = lab.call("run s.toml --quiet --set network.directed=false --set run.duration=2000").expect(0, &[]);
     assert_eq!(quiet.stdout + &quiet.stderr, "");
 }
 

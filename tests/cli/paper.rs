@@ -9,7 +9,7 @@ const TABLE_I: [(&str, f64); 6] =
 #[test]
 fn the_load_curve_carries_the_connections_of_table_i() {
     let lab = Lab::new();
-    lab.call("run capacity-load-curve --out out --set defrag.optimizer=[none,greedy]").expect(0, &[]);
+    lab.call("run capacity-load-curve --out out --set defrag.optimizer=[none,greedy] --set replications=4").expect(0, &[]);
     let (defrags, points) = (lab.rows("out/defrags.csv"), lab.rows("out/summary.csv"));
     for ((load, published), pair) in TABLE_I.into_iter().zip(points.chunks(2)) {
         let events: Vec<_> = defrags.iter().filter(|event| event.text("traffic.load_factor") == load).collect();
@@ -17,8 +17,10 @@ fn the_load_curve_carries_the_connections_of_table_i() {
         assert_near(
             events.iter().map(|event| event.number("connections")).sum::<f64>() / events.len() as f64,
             published,
-            0.03,
+            0.04,
         );
+        // Just before an event a network carries least, so its time average is nearer.
+        assert_near(pair[1].number("mean_connections"), published, 0.03);
         assert!(pair[1].interval("mean_bandwidth_diff").1 < 0.0);
         for event in events {
             let [bound, after, before] =
