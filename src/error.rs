@@ -63,7 +63,7 @@ impl Place {
     }
 
     pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
-        Error::Input { place: self.to_string(), cause: cause.into(), remedy: remedy.into() }
+        Error::Input { place: self.to_string(), cause: shortened(&cause.into()), remedy: shortened(&remedy.into()) }
     }
 }
 
@@ -74,6 +74,28 @@ impl fmt::Display for Place {
             None => f.write_str(&self.source),
         }
     }
+}
+
+/// A message in which no value, in backticks or as one word, is longer than a line.
+pub(crate) fn shortened(message: &str) -> String {
+    const MAX_VALUE: usize = 100;
+    const KEPT_OF_VALUE: usize = 30;
+    const MAX_MESSAGE: usize = 700;
+    const KEPT_OF_MESSAGE: usize = 150;
+    let without_middle = |text: &str, most: usize, kept: usize| {
+        let letters: Vec<char> = text.chars().collect();
+        if letters.len() <= most {
+            return text.to_owned();
+        }
+        letters[..kept].iter().chain(&['…']).chain(&letters[letters.len() - kept..]).collect()
+    };
+    let of_value = |value: &str| without_middle(value, MAX_VALUE, KEPT_OF_VALUE);
+    let part = |(position, text): (usize, &str)| match position % 2 {
+        0 => text.split(' ').map(of_value).collect::<Vec<_>>().join(" "),
+        _ => of_value(text),
+    };
+    let parts: Vec<String> = message.split('`').enumerate().map(part).collect();
+    without_middle(&parts.join("`"), MAX_MESSAGE, KEPT_OF_MESSAGE)
 }
 
 /// The name that `typed` most likely misspells, if any is close.
@@ -94,5 +116,21 @@ pub(crate) fn choose_from(typed: &str, names: &[&str]) -> String {
     match nearest(typed, names.iter().copied()) {
         Some(name) => format!("did you mean `{name}`? The choices are {list}"),
         None => format!("choose one of {list}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_value_is_quoted_only_by_its_ends() {
+        let (long, end) = ("9".repeat(309), "9".repeat(30));
+        assert_eq!(
+            shortened(&format!("`a` cannot be `{long}`, or {long}")),
+            format!("`a` cannot be `{end}…{end}`, or {end}…{end}")
+        );
+        assert_eq!(shortened(&"1, ".repeat(1000)).chars().count(), 301);
+        assert_eq!(shortened("the header `a b` has no `c`"), "the header `a b` has no `c`");
     }
 }

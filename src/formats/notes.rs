@@ -1,6 +1,6 @@
 //! What a reader has to say about input that it accepts.
 
-use crate::error::Place;
+use crate::error::{Place, shortened};
 
 #[derive(Clone, Debug, Default)]
 pub struct Notes {
@@ -15,11 +15,11 @@ impl Notes {
     const MAX_LISTED: usize = 200;
 
     pub fn assume(&mut self, place: &Place, text: impl AsRef<str>) {
-        add(&mut self.assumptions, format!("{place}: {}", text.as_ref()));
+        add(&mut self.assumptions, format!("{place}: {}", shortened(text.as_ref())));
     }
 
     pub fn warn(&mut self, place: &Place, text: impl AsRef<str>) {
-        add(&mut self.warnings, format!("{place}: {}", text.as_ref()));
+        add(&mut self.warnings, format!("{place}: {}", shortened(text.as_ref())));
     }
 
     /// One warning for all `places` with the same fault; `text` describes the first.

@@ -9,7 +9,8 @@ const TABLE_I: [(&str, f64); 6] =
 #[test]
 fn the_load_curve_carries_the_connections_of_table_i() {
     let lab = Lab::new();
-    lab.call("run capacity-load-curve --out out --set defrag.optimizer=[none,greedy] --set replications=4").expect(0, &[]);
+    lab.call("run capacity-load-curve --out out --set defrag.optimizer=[none,greedy] --set replications=4")
+        .expect(0, &[]);
     let (defrags, points) = (lab.rows("out/defrags.csv"), lab.rows("out/summary.csv"));
     for ((load, published), pair) in TABLE_I.into_iter().zip(points.chunks(2)) {
         let events: Vec<_> = defrags.iter().filter(|event| event.text("traffic.load_factor") == load).collect();
