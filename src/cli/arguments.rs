@@ -135,9 +135,12 @@ pub struct MergeArguments {
 
 #[derive(Args)]
 pub struct ReadingArguments {
-    /// Each link of a file that does not say is one direction only
+    /// Each entry of the file is one direction only
     #[arg(long)]
     pub directed: bool,
+    /// Each entry of a file that does not say goes both ways
+    #[arg(long, conflicts_with = "directed")]
+    pub undirected: bool,
     /// The layer of a Net2Plan file [default: the file's default layer]
     #[arg(long, value_name = "NAME")]
     pub layer: Option<String>,

@@ -12,9 +12,10 @@ pub fn locate(path: &Path, reading: &ReadingArguments) -> Result<(Source, Option
     let built_in = || built_in::TOPOLOGIES.iter().chain(built_in::MATRICES);
     match built_in().find(|(name, _)| *name == typed) {
         Some(&(name, text)) => Ok((Source::BuiltIn { name, text }, Options { directed: Some(false), layer })),
-        None if path.exists() => {
-            Ok((Source::File(path.to_owned()), Options { directed: reading.directed.then_some(true), layer }))
-        }
+        None if path.exists() => Ok((
+            Source::File(path.to_owned()),
+            Options { directed: (reading.directed || reading.undirected).then_some(reading.directed), layer },
+        )),
         None => {
             let names: Vec<&str> = built_in().map(|(name, _)| *name).collect();
             let remedy = format!("check the path; for a built-in, {}", choose_from(&typed, &names));

@@ -1,5 +1,7 @@
 //! Writes topologies and demands in the plain CSV form.
 
+use std::collections::HashSet;
+
 use super::Unit;
 use super::cell::guard;
 use super::demands::DemandList;
@@ -11,13 +13,16 @@ pub fn topology(Topology { network, capacity_unit, .. }: &Topology) -> String {
     let links = network.links();
     let is_pair = |pair: &[Link]| matches!(pair, [a, b] if *b == Link { source: a.target, target: a.source, ..*a });
     let directed = !links.chunks(2).all(is_pair);
+    // Without the column, rows that are each other's reverse could pass for the two directions of one link.
+    let rows_of_pairs: HashSet<_> = links.iter().step_by(2).map(|link| (link.source, link.target)).collect();
+    let has_reversed_rows = rows_of_pairs.iter().any(|&(source, target)| rows_of_pairs.contains(&(target, source)));
     let has = [
         true,
         true,
         links.iter().any(|link| link.length.is_some()),
         links.iter().any(|link| link.capacity.is_some()),
         links.iter().any(|link| link.fibers.is_some()),
-        directed,
+        directed || has_reversed_rows,
     ];
     let name = |node| guard(network.name(node)).into_owned();
     let mut rows = vec![
@@ -32,7 +37,7 @@ pub fn topology(Topology { network, capacity_unit, .. }: &Topology) -> String {
             length.unwrap_or_default(),
             capacity.unwrap_or_default(),
             link.fibers.map(|count| count.to_string()).unwrap_or_default(),
-            "true".to_owned(),
+            directed.to_string(),
         ]);
         (linked[link.source], linked[link.target]) = (true, true);
     }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
+use super::direction::Directions;
 use super::{Document, Format, Layer, Options, Topology, lengths, naming};
 use crate::error::{Place, Result};
 use crate::formats::demands::DemandList;
@@ -32,6 +33,13 @@ impl Edge {
     pub fn new(ends: [String; 2], directed: Option<bool>, place: Place) -> Self {
         Self { ends, directed, length: None, weight: None, capacity: None, fibers: None, place }
     }
+
+    pub fn has_values_of(&self, other: &Self) -> bool {
+        self.length == other.length
+            && self.weight == other.weight
+            && self.capacity == other.capacity
+            && self.fibers == other.fibers
+    }
 }
 
 pub struct Draft {
@@ -44,8 +52,8 @@ pub struct Draft {
     pub demands: Vec<([String; 2], f64, Place)>,
     /// Whether the file says that its positions are geographic.
     pub says_geographic: bool,
-    /// Whether links that are all listed both ways are directed, unless the user says otherwise.
-    pub mirrored_is_directed: bool,
+    /// False if the file says that it is no multigraph.
+    pub allows_parallel_links: bool,
     /// Whether, on undirected links, a triangular matrix holds undirected demands, as in SNDlib.
     pub triangular_is_undirected: bool,
     pub capacity_unit: Option<Unit>,
@@ -65,7 +73,7 @@ impl Draft {
             edges: Vec::new(),
             demands: Vec::new(),
             says_geographic: false,
-            mirrored_is_directed: false,
+            allows_parallel_links: true,
             triangular_is_undirected: false,
             capacity_unit: None,
             demand_unit: None,
@@ -127,12 +135,16 @@ impl Draft {
             let places: Vec<Place> = loops.iter().map(|(_, place)| place.clone()).collect();
             notes.warn_of_all(&places, format!("dropping the link from `{}` to itself", nodes.names()[*node]));
         }
-        let directed = self.default_direction(&edges, options, &mut notes);
+        let directions = Directions::of(&edges, options.directed, &nodes, &self.file, &mut notes);
+        if !self.allows_parallel_links {
+            edges = directions.without_repeats(edges, &mut notes);
+        }
+        directions.warn_of_doubled(&edges, &mut notes);
         let mut links = Vec::new();
         for (&((source, target), edge), length) in edges.iter().zip(lengths::of(&self, &edges, &mut notes)) {
             let link = Link { source, target, length, capacity: edge.capacity, fibers: edge.fibers };
             links.push(link);
-            if !edge.directed.unwrap_or(directed) {
+            if !directions.is_one_way(edge) {
                 links.push(Link { source: target, target: source, ..link });
             }
         }
@@ -148,37 +160,6 @@ impl Draft {
             self_loops: loops.len(),
         });
         Ok(Document { format: self.format, topology, demands, layers: self.layers, notes })
-    }
-
-    /// Whether the edges that do not say are directed.
-    fn default_direction(&self, edges: &[((NodeId, NodeId), &Edge)], options: &Options, notes: &mut Notes) -> bool {
-        if edges.iter().all(|(_, edge)| edge.directed.is_some()) {
-            if options.directed == Some(true) && edges.iter().any(|(_, edge)| edge.directed == Some(false)) {
-                notes.warn(&self.file, "the file says that its links go both ways, so `directed` has no effect");
-            }
-            return false;
-        }
-        let mut balance: HashMap<(NodeId, NodeId), i64> = HashMap::new();
-        for &((source, target), _) in edges {
-            *balance.entry((source.min(target), source.max(target))).or_default() +=
-                if source < target { 1 } else { -1 };
-        }
-        let mirrored = balance.values().all(|&surplus| surplus == 0);
-        const MIRRORED: &str = "every link is listed in both directions";
-        match options.directed {
-            Some(true) => return true,
-            None if mirrored && self.mirrored_is_directed => {
-                notes.assume(&self.file, format!("{MIRRORED}, so each entry is one direction"));
-                return true;
-            }
-            _ if mirrored => notes.warn(
-                &self.file,
-                format!("{MIRRORED}, so each becomes two parallel links; set network.directed = true (--directed) if a row is one direction"),
-            ),
-            None => notes.assume(&self.file, "the file does not say if its links are directed, so each goes both ways"),
-            Some(false) => {}
-        }
-        false
     }
 
     fn demand_list(&self, nodes: &Nodes, on_undirected_links: bool) -> Result<Option<DemandList>> {

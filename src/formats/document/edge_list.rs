@@ -70,7 +70,6 @@ pub fn from_table(text: &str, file: &Place) -> Result<Draft> {
 pub fn from_grid(grid: &Grid) -> Result<Draft> {
     let (listing, file) = (Listing::of(grid)?, &grid.file);
     let mut draft = Draft::new(Format::EdgeList, file);
-    draft.mirrored_is_directed = !listing.counts.is_empty();
     let mut columns = 2;
     for (row, ends, cells) in listing.entries() {
         let place = grid.place(row);

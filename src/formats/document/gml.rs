@@ -78,6 +78,9 @@ pub fn read(text: &str, file: &Place) -> Result<Draft> {
         return Err(file.error("the file does not have exactly one `graph`", "keep one graph in each file"));
     };
     let directed = graph.get("directed").map(|text| attributes::flag(text, "directed", &graph.place)).transpose()?;
+    if let Some(text) = graph.get("multigraph") {
+        draft.allows_parallel_links = attributes::flag(text, "multigraph", &graph.place)?;
+    }
     for node in graph.all("node") {
         // NetworkX writes a pair as the same key twice.
         let mut pos = node.attributes.iter().filter(|(key, _)| key == "pos").map(|(_, text)| text.parse::<f64>().ok());

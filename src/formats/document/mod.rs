@@ -1,6 +1,7 @@
 //! Topology and demand files of every format. The content tells the format.
 
 mod attributes;
+mod direction;
 mod draft;
 mod edge_list;
 mod gml;
@@ -60,7 +61,7 @@ impl Format {
 /// What the user says about a file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Options {
-    /// For files that do not say.
+    /// `true` also overrules a file that says that its links go both ways.
     pub directed: Option<bool>,
     pub layer: Option<String>,
 }

@@ -36,6 +36,9 @@ pub fn read(text: &str, file: &Place) -> Result<Draft> {
         .then_some(true),
         stated => Some(attributes::flag(&text_of(stated), "directed", file)?),
     };
+    if !root["multigraph"].is_null() {
+        draft.allows_parallel_links = attributes::flag(&text_of(&root["multigraph"]), "multigraph", file)?;
+    }
     let end = |link: &Value, field: &Field| {
         link.as_object()?.iter().filter_map(|(name, value)| Some((field.matches(name)?.rank, text_of(value)))).min()
     };

@@ -10,7 +10,7 @@ use crate::formats::{Unit, names};
 /// undirected demands form a triangular matrix.
 pub fn draft(format: Format, file: &Place) -> Draft {
     let mut draft = Draft::new(format, file);
-    (draft.mirrored_is_directed, draft.triangular_is_undirected) = (true, true);
+    draft.triangular_is_undirected = true;
     draft
 }
 
