@@ -144,6 +144,9 @@ pub struct ReadingArguments {
     /// The layer of a Net2Plan file [default: the file's default layer]
     #[arg(long, value_name = "NAME")]
     pub layer: Option<String>,
+    /// What a column title means, such as Von=source
+    #[arg(long = "column", value_name = "TITLE=MEANING", value_parser = key_and_value)]
+    pub columns: Vec<(String, String)>,
 }
 
 #[derive(Args)]

@@ -5,16 +5,21 @@ use std::path::Path;
 use super::arguments::ReadingArguments;
 use crate::error::{Place, Result, choose_from};
 use crate::formats::document::Options;
-use crate::formats::{Source, built_in};
+use crate::formats::{Columns, Source, built_in};
 
 pub fn locate(path: &Path, reading: &ReadingArguments) -> Result<(Source, Options)> {
     let (typed, layer) = (path.to_string_lossy(), reading.layer.clone());
+    let columns = Columns::new(reading.columns.iter().map(|(title, meaning)| (&title[..], &meaning[..])));
+    let columns = columns.ok_or_else(|| {
+        let remedy = "after the =, write a known title, such as source, target, length_km, capacity or demand";
+        Place::new("--column").error("a meaning is no known column", remedy)
+    })?;
     let built_in = || built_in::TOPOLOGIES.iter().chain(built_in::MATRICES);
     match built_in().find(|(name, _)| *name == typed) {
-        Some(&(name, text)) => Ok((Source::BuiltIn { name, text }, Options { directed: Some(false), layer })),
+        Some(&(name, text)) => Ok((Source::BuiltIn { name, text }, Options { directed: Some(false), layer, columns })),
         None if path.exists() => Ok((
             Source::File(path.to_owned()),
-            Options { directed: (reading.directed || reading.undirected).then_some(reading.directed), layer },
+            Options { directed: (reading.directed || reading.undirected).then_some(reading.directed), layer, columns },
         )),
         None => {
             let names: Vec<&str> = built_in().map(|(name, _)| *name).collect();

@@ -105,6 +105,15 @@ pub const LABEL: Field = field("label", Dimension::None, &["label", "name"]);
 pub const LATITUDE: Field = field("latitude", Dimension::None, &["latitude", "lat"]);
 pub const LONGITUDE: Field = field("longitude", Dimension::None, &["longitude", "lon", "lng", "long"]);
 
+/// Whether some table has a column of that title.
+pub fn is_column(title: &str) -> bool {
+    let fields = [
+        &SOURCE, &TARGET, &LENGTH, &WEIGHT, &CAPACITY, &FIBERS, &DIRECTED, &VOLUME, &CLASS, &ROUTE, &ARRIVAL, &HOLDING,
+        &BANDWIDTH,
+    ];
+    fields.iter().any(|field| field.matches(title).is_some())
+}
+
 /// A title without case, spaces and punctuation: `Length (km)` gives `lengthkm`.
 pub fn key(title: &str) -> String {
     title.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()

@@ -2,6 +2,7 @@
 
 pub mod built_in;
 pub mod cell;
+mod columns;
 pub mod demands;
 pub mod document;
 pub mod durable;
@@ -21,6 +22,7 @@ mod tests;
 pub mod trace;
 mod unit;
 
+pub use columns::Columns;
 pub use notes::Notes;
 pub use source::{Source, sha256_hex};
 pub use unit::Unit;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::field::{ROUTE, SOURCE, TARGET};
 use super::table::Table;
-use super::{Notes, Source, limits, names};
+use super::{Columns, Notes, Source, limits, names};
 use crate::error::Result;
 use crate::network::{Candidates, Network, NodeId, Route, route_names};
 
@@ -12,10 +12,11 @@ use crate::network::{Candidates, Network, NodeId, Route, route_names};
 const MAX_ROUTES_PER_ROW: usize = 4096;
 
 /// The first `k` rows of each node pair, in file order.
-pub fn read(source: &Source, network: &Network, k: usize, notes: &mut Notes) -> Result<Candidates> {
+pub fn read(source: &Source, network: &Network, k: usize, columns: &Columns, notes: &mut Notes) -> Result<Candidates> {
     let (text, file, fields) = (source.text(notes)?, source.place(), [&SOURCE, &TARGET, &ROUTE]);
-    let mut table = Table::of_text(&text, &file, &fields)?;
+    let mut table = Table::of_text(&text, &file, &fields, columns)?;
     let [from, to, route] = table.required(fields)?;
+    table.note_other_columns(&[&from, &to, &route].map(Some), notes);
     let mut rows_seen: HashMap<_, usize> = HashMap::new();
     let (mut listed, mut count): (Vec<Vec<Vec<Route>>>, _) = (vec![Vec::new(); network.node_count()], 0);
     while table.advance()? {

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::demands::{DemandList, by_pair};
 use super::document::{self, Content, Document, Options};
 use super::trace::{SizeUnit, TraceOptions, TraceReader};
-use super::{Notes, Source, encoding, plain, routes, series};
+use super::{Columns, Notes, Source, encoding, plain, routes, series};
 use crate::error::{Place, Result};
 use crate::network::Network;
 use crate::network::testing::seeded;
@@ -109,7 +109,10 @@ fn sndlib_directions_follow_from_the_listing() {
     let directed = read("sndlib-directed-pixels.xml", &Options::default());
     assert_eq!(links(&directed), ["A>B - 5", "B>A - -"]);
     assert_eq!(own_demands(&directed), ["A>B 7"]);
-    assert_eq!(links(&read("sndlib-directed-pixels.xml", &Options { directed: Some(false), layer: None })).len(), 4);
+    assert_eq!(
+        links(&read("sndlib-directed-pixels.xml", &Options { directed: Some(false), ..Options::default() })).len(),
+        4
+    );
 }
 
 #[test]
@@ -133,8 +136,9 @@ fn what_an_element_says_of_itself_counts() {
 
 #[test]
 fn net2plan_layers_are_chosen() {
-    let in_layer =
-        |layer: Option<&str>| read("two-layers.n2p", &Options { directed: None, layer: layer.map(str::to_owned) });
+    let in_layer = |layer: Option<&str>| {
+        read("two-layers.n2p", &Options { layer: layer.map(str::to_owned), ..Options::default() })
+    };
     assert_eq!(
         (links(&in_layer(None)), own_demands(&in_layer(None))),
         (vec!["B>A 310 100".into()], vec!["B>A 12.5".into()])
@@ -257,8 +261,8 @@ proptest! {
         let topology = read("triangle/entities.gml", &Options::default());
         let network = network_of(&topology);
 
-        let mut outcomes = vec![routes::read(&source, network, 3, notes).map(drop)];
-        let options = TraceOptions { run: None, sizes: SizeUnit::Any, capacity_unit: super::Unit::named("Gbit/s") };
+        let mut outcomes = vec![routes::read(&source, network, 3, &Columns::default(), notes).map(drop)];
+        let options = TraceOptions { run: None, sizes: SizeUnit::Any, capacity_unit: super::Unit::named("Gbit/s"), columns: Columns::default() };
         outcomes.push(TraceReader::open(&source, network, &options, notes).and_then(|mut reader| {
             std::iter::from_fn(|| reader.next_request().transpose()).try_for_each(|request| request.map(drop))
         }));

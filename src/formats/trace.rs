@@ -3,7 +3,7 @@
 use super::field::{ARRIVAL, BANDWIDTH, BIT_RATE, CLOCK_START, HOLDING, RUN, SLOTS, SOURCE, TARGET, WARMUP};
 use super::table::{Column, Table};
 use super::unit::converted;
-use super::{Notes, Source, Unit};
+use super::{Columns, Notes, Source, Unit};
 use crate::error::{Place, Result};
 use crate::network::{Amount, Network, NodeId};
 
@@ -34,6 +34,7 @@ pub struct TraceOptions {
     pub sizes: SizeUnit,
     /// The unit of the capacities, if their file states one.
     pub capacity_unit: Option<Unit>,
+    pub columns: Columns,
 }
 
 pub struct TraceReader<'a> {
@@ -60,10 +61,15 @@ impl<'a> TraceReader<'a> {
             SizeUnit::BitRate => &BIT_RATE,
         };
         let fields = [&ARRIVAL, &HOLDING, &SOURCE, &TARGET, size];
-        let table = Table::stream(source, &fields, notes)?;
+        let table = Table::stream(source, &fields, &options.columns, notes)?;
         let (columns, run_column) = (table.required(fields)?, table.optional(&RUN)?);
         if wanted_run.is_some() && run_column.is_none() {
             return Err(table.error("the trace has no column `run`", "remove traffic.trace_run"));
+        }
+        // The other columns of a `requests.csv` are its results.
+        if table.optional(&WARMUP)?.is_none() {
+            let known: Vec<_> = columns.iter().map(Some).chain([run_column.as_ref()]).collect();
+            table.note_other_columns(&known, notes);
         }
         let [arrival, holding, .., size] = &columns;
         Ok(Self {

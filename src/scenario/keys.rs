@@ -5,6 +5,7 @@ use toml::Value;
 use super::extensions;
 use crate::capacity::optimizers::Objective;
 use crate::error::{Error, Place, Result, choose_from, nearest};
+use crate::formats::Columns;
 use crate::method::Method;
 use crate::network::Amount;
 use crate::plan::Effort;
@@ -38,6 +39,8 @@ pub enum Kind {
     Extensible(&'static [&'static str]),
     List(&'static Kind),
     Modulations,
+    /// A table of column titles and their meanings.
+    Columns,
     /// A name or a list of names. A list is a value, and not a sweep.
     Files,
     /// A whole number from 1 up, or `"all"`.
@@ -51,6 +54,7 @@ pub const KEYS: &[(&str, Kind)] = &[
     ("model", Kind::Choice(&["capacity", "wavelength", "flexgrid", "layout", "virtual-topology"])),
     ("seed", Kind::Whole(0)),
     ("replications", Kind::Whole(1)),
+    ("input.columns", Kind::Columns),
     ("network.topology", Kind::Text),
     ("network.directed", Kind::Flag),
     ("network.layer", Kind::Text),
@@ -291,6 +295,11 @@ pub fn modulations(value: &Value) -> Option<Vec<Modulation>> {
     value.clone().try_into().ok().filter(|all: &Vec<Modulation>| all.iter().all(Modulation::is_sound))
 }
 
+pub fn columns(value: &Value) -> Option<Columns> {
+    let pairs = value.as_table()?.iter().map(|(title, meaning)| Some((&title[..], meaning.as_str()?)));
+    Columns::new(pairs.collect::<Option<Vec<_>>>()?)
+}
+
 pub fn objective(alpha: &Value) -> Option<Objective> {
     let number = alpha.as_float().or(number(alpha)).or_else(|| alpha.as_str()?.parse().ok());
     Objective::of_alpha(number?)
@@ -323,6 +332,7 @@ impl Kind {
             Self::Ceiling(least) => number_is(&|x| x >= least) || value.as_str() == Some("unlimited"),
             Self::Alpha => objective(value).is_some(),
             Self::Modulations => modulations(value).is_some(),
+            Self::Columns => columns(value).is_some(),
             Self::Files => Self::Text.admits(value) || Self::List(&Self::Text).admits(value),
             Self::Paths => Self::Whole(1).admits(value) || value.as_str() == Some("all"),
             Self::PerClass(may_be_unlimited) => {
@@ -363,6 +373,7 @@ impl Kind {
             Self::Ceiling(least) => format!("a number of {least} or more, or \"unlimited\""),
             Self::Alpha => "0 or inf".to_owned(),
             Self::Modulations => Modulation::FORM.to_owned(),
+            Self::Columns => Columns::FORM.to_owned(),
             Self::Files => "a path or a pattern in quotes, or a list of them".to_owned(),
             Self::Paths => "a whole number of 1 or more, or \"all\"".to_owned(),
             Self::PerClass(_) => {

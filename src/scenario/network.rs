@@ -8,7 +8,7 @@ use super::inputs::{Inputs, NetworkKey};
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::formats::document::{self, Options};
-use crate::formats::{Notes, Source, Unit, built_in};
+use crate::formats::{Columns, Notes, Source, Unit, built_in};
 use crate::network::{Amount, Network};
 use crate::routed::{Fabric, FabricFault, Grid};
 
@@ -63,6 +63,7 @@ pub fn topology(settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Topo
     let mut options = Options {
         directed: settings.optional_flag("network.directed"),
         layer: settings.optional_text("network.layer"),
+        columns: columns(settings),
     };
     if matches!(source, Source::BuiltIn { .. }) && options.directed.replace(false) == Some(true) {
         inputs.notes.warn(
@@ -80,6 +81,11 @@ pub fn topology(settings: &mut Settings<'_>, inputs: &mut Inputs) -> Result<Topo
         capacity_unit: file.0.capacity_unit.clone(),
         slots: file.0.slots.clone(),
     })
+}
+
+fn columns(settings: &mut Settings<'_>) -> Columns {
+    const KEY: &str = "input.columns";
+    settings.has(KEY).then(|| super::keys::columns(&settings.value(KEY, false.into()))).flatten().unwrap_or_default()
 }
 
 /// The capacity of every link, and that of the links without one. `usual` is for a file that has none at all.

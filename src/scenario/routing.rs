@@ -48,7 +48,7 @@ pub fn routing(
     let k = usize::try_from(k).unwrap_or(usize::MAX);
     let candidates = inputs.candidates.get_or_build((topology.key.clone(), routes.clone(), k), || match &routes {
         RoutesKey::Shortest(metric) => Ok(Candidates::shortest(network.clone(), *metric, k)),
-        RoutesKey::File(file) => routes::read(file, network, k, &mut inputs.notes),
+        RoutesKey::File(file) => routes::read(file, network, k, &topology.key.1.columns, &mut inputs.notes),
     })?;
     if let RoutesKey::File(file) = &routes
         && let Some(&(source, target)) =

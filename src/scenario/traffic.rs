@@ -87,7 +87,7 @@ fn trace(settings: &mut Settings<'_>, inputs: &mut Inputs, topology: &Topology, 
     // Capacities that the scenario gives are in no stated unit.
     let capacity_unit = topology.capacity_unit.clone().filter(|_| !settings.has("network.capacity"));
     let key = (topology.key.clone(), source.clone(), run, unit, capacity_unit.is_some());
-    let options = TraceOptions { run, sizes: unit, capacity_unit };
+    let options = TraceOptions { run, sizes: unit, capacity_unit, columns: topology.key.1.columns.clone() };
     inputs.traces.get_or_build(key, || Trace::check(source, topology.network.clone(), options, &mut inputs.notes))
 }
 

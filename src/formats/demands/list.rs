@@ -2,16 +2,18 @@
 
 use super::{DemandList, square};
 use crate::error::{Place, Result};
+use crate::formats::Columns;
 use crate::formats::document::{Format, Listing};
 use crate::formats::field::{CLASS, SOURCE, TARGET, VALUE, VOLUME};
 use crate::formats::table::{Grid, Table};
 
-pub fn from_table(text: &str, file: &Place) -> Result<DemandList> {
-    let mut table = Table::of_text(text, file, &[&SOURCE, &TARGET])?;
+pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<DemandList> {
+    let mut table = Table::of_text(text, file, &[&SOURCE, &TARGET], columns)?;
     let value = if table.optional(&VOLUME)?.is_none() && table.optional(&VALUE)?.is_some() { &VALUE } else { &VOLUME };
     let [from, to, value] = table.required([&SOURCE, &TARGET, value])?;
     let class = table.optional(&CLASS)?;
     let mut list = DemandList { unit: value.unit(), ..DemandList::new(file) };
+    table.note_other_columns(&[Some(&from), Some(&to), Some(&value), class.as_ref()], &mut list.notes);
     while table.advance()? {
         let class = table.filled(&class).map(|column| table.text(column)).transpose()?.map(String::from);
         list.add([&table.text(&from)?, &table.text(&to)?], table.non_negative(&value)?, class, table.place())?;

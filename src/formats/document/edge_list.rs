@@ -4,11 +4,11 @@ use super::draft::{Draft, Edge};
 use super::{Format, Listing, attributes, node_link};
 use crate::error::{Place, Result};
 use crate::formats::field::{CAPACITY, DIRECTED, FIBERS, LENGTH, SOURCE, TARGET, WEIGHT};
-use crate::formats::limits;
 use crate::formats::table::{Grid, Table};
+use crate::formats::{Columns, limits};
 
-pub fn from_table(text: &str, file: &Place) -> Result<Draft> {
-    let mut table = Table::of_text(text, file, &[&SOURCE, &TARGET])?;
+pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> {
+    let mut table = Table::of_text(text, file, &[&SOURCE, &TARGET], columns)?;
     let [from, to] = table.required([&SOURCE, &TARGET])?;
     let (length, capacity) = (table.optional(&LENGTH)?, table.optional(&CAPACITY)?);
     let (weight, directed) = (table.optional(&WEIGHT)?.filter(|_| length.is_none()), table.optional(&DIRECTED)?);

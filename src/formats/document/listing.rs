@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use crate::error::Result;
+use crate::formats::columns::HOW_TO_NAME;
 use crate::formats::field::{SOURCE, TARGET};
 use crate::formats::table::{Grid, Row, is_number};
 use crate::formats::{Notes, cell, names};
@@ -53,7 +54,9 @@ impl<'a> Listing<'a> {
                 let (header, lacking) =
                     (row.filled().collect::<Vec<_>>().join(","), if has(&SOURCE) { "target" } else { "source" });
                 let cause = format!("the header `{header}` has no column `{lacking}`");
-                return Err(grid.place(row).error(cause, "call the columns of the two nodes source and target"));
+                return Err(grid
+                    .place(row)
+                    .error(cause, format!("call the columns of the two nodes source and target, or {HOW_TO_NAME}")));
             }
         }
 

@@ -24,7 +24,7 @@ pub(super) use listing::Listing;
 use super::demands::{self, DemandList};
 use super::field::{SOURCE, TARGET, VOLUME};
 use super::table::{Grid, Table};
-use super::{Notes, Source, Unit, names};
+use super::{Columns, Notes, Source, Unit, names};
 use crate::error::{Place, Result};
 use crate::network::Network;
 use draft::Draft;
@@ -64,6 +64,7 @@ pub struct Options {
     /// `true` also overrules a file that says that its links go both ways.
     pub directed: Option<bool>,
     pub layer: Option<String>,
+    pub columns: Columns,
 }
 
 /// What a plain table is taken to hold.
@@ -134,7 +135,8 @@ pub(super) fn parse(
     notes: &mut Notes,
 ) -> Result<Document> {
     let start = names::trim(text);
-    let draft = if start.starts_with('<') && !Table::has_header(text, &[&SOURCE, &TARGET]) || start.starts_with("<?xml")
+    let draft = if start.starts_with('<') && !Table::has_header(text, &[&SOURCE, &TARGET], &options.columns)
+        || start.starts_with("<?xml")
     {
         from_xml(text, file, options, notes)?
     } else if start.starts_with('{') || start.contains("\"nodes\": [") {
@@ -166,12 +168,14 @@ fn from_table(text: &str, file: &Place, options: &Options, content: Content) -> 
     let of_demands = |(format, list)| {
         Ok(Document { format, topology: None, demands: Some(list), layers: Vec::new(), notes: Notes::default() })
     };
-    if Table::has_header(text, &[&SOURCE, &TARGET]) {
-        let has_volume = Table::has_header(text, &[&SOURCE, &TARGET, &VOLUME]);
+    if Table::has_header(text, &[&SOURCE, &TARGET], &options.columns) {
+        let has_volume = Table::has_header(text, &[&SOURCE, &TARGET, &VOLUME], &options.columns);
         return match content {
-            Content::Demands(_) => of_demands((Format::DemandList, demands::from_table(text, file)?)),
-            Content::Unknown if has_volume => of_demands((Format::DemandList, demands::from_table(text, file)?)),
-            _ => edge_list::from_table(text, file)?.finish(options),
+            Content::Demands(_) => of_demands((Format::DemandList, demands::from_table(text, file, &options.columns)?)),
+            Content::Unknown if has_volume => {
+                of_demands((Format::DemandList, demands::from_table(text, file, &options.columns)?))
+            }
+            _ => edge_list::from_table(text, file, &options.columns)?.finish(options),
         };
     }
     let grid = Grid::read(text, file)?;

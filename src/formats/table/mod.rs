@@ -1,6 +1,7 @@
 //! The one reader of tables: it finds the delimiter and the header, and names the line of every fault.
 
 mod grid;
+mod header;
 mod number;
 mod rows;
 
@@ -10,17 +11,18 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 pub use grid::{Grid, Row};
 pub use number::is_number;
 
+use super::columns::HOW_TO_NAME;
 use super::field::{Field, Match, TimeUnit};
 use super::source::unreadable;
-use super::{Notes, Source, Unit, cell, names};
+use super::{Columns, Notes, Source, Unit, cell, names};
 use crate::error::{Error, Place, Result};
 use crate::network::{Amount, Network, NodeId};
+use header::{Header, best_header};
 use number::{Marks, Reading};
 use rows::{Rows, WHITESPACE};
 
 /// The header, the delimiter and the decimal mark show within this much of a file.
 const SAMPLE_BYTES: usize = 1 << 18;
-const MAX_ROWS_ABOVE_HEADER: usize = 50;
 const DELIMITERS: [u8; 5] = [b',', b';', b'\t', b'|', WHITESPACE];
 
 #[derive(Clone, Debug)]
@@ -46,44 +48,44 @@ struct Decimals {
     semicolons: bool,
 }
 
-struct Header {
-    delimiter: u8,
-    line: u64,
-    titles: Vec<String>,
-    /// How many of the wanted fields it names.
-    score: usize,
-}
-
 /// A cursor on the current row of a table with a header.
 pub struct Table<'a> {
     rows: Rows<'a>,
     file: Place,
     header: Header,
     decimals: Decimals,
+    /// The rows above the header.
+    titles: Vec<Place>,
     /// Comments that could be rows whose first name starts with `#`.
     doubtful_comments: Vec<Place>,
 }
 
 impl<'a> Table<'a> {
     /// Streams a file of any length, whose header has the `required` fields.
-    pub fn stream(source: &Source, required: &[&Field], notes: &mut Notes) -> Result<Self> {
+    pub fn stream(source: &Source, required: &[&Field], columns: &Columns, notes: &mut Notes) -> Result<Self> {
         let (file, mut text, mut head) = (source.place(), source.open(notes)?, Vec::new());
         text.by_ref().take(SAMPLE_BYTES as u64).read_to_end(&mut head).map_err(|error| unreadable(&file, error))?;
         let sample = String::from_utf8_lossy(&head).into_owned();
-        Self::new(&sample, BufReader::new(Cursor::new(head).chain(text)), &file, required)
+        Self::new(&sample, BufReader::new(Cursor::new(head).chain(text)), &file, required, columns)
     }
 
-    pub fn of_text(text: &'a str, file: &Place, required: &[&Field]) -> Result<Self> {
-        Self::new(sample_of(text), text.as_bytes(), file, required)
+    pub fn of_text(text: &'a str, file: &Place, required: &[&Field], columns: &Columns) -> Result<Self> {
+        Self::new(sample_of(text), text.as_bytes(), file, required, columns)
     }
 
     /// Whether the text has a header with all the fields.
-    pub fn has_header(text: &str, fields: &[&Field]) -> bool {
-        best_header(sample_of(text), fields).is_some_and(|header| header.score == fields.len())
+    pub fn has_header(text: &str, fields: &[&Field], columns: &Columns) -> bool {
+        best_header(sample_of(text), fields, columns).is_some_and(|header| header.score == fields.len())
     }
 
-    fn new(sample: &str, text: impl BufRead + 'a, file: &Place, required: &[&Field]) -> Result<Self> {
-        let header = best_header(sample, required)
+    fn new(
+        sample: &str,
+        text: impl BufRead + 'a,
+        file: &Place,
+        required: &[&Field],
+        columns: &Columns,
+    ) -> Result<Self> {
+        let header = best_header(sample, required, columns)
             .ok_or_else(|| file.error("the file is empty", "write a header row, then the data"))?;
         let mut decimals = Decimals {
             columns: vec![Marks::default(); header.titles.len()],
@@ -101,13 +103,15 @@ impl<'a> Table<'a> {
         }
         let mut rows = Rows::new(text, header.delimiter, file);
         while rows.line < header.line && rows.advance()? {}
-        let table = Self { rows, file: file.clone(), header, decimals, doubtful_comments: Vec::new() };
+        let mut table =
+            Self { rows, file: file.clone(), header, decimals, titles: Vec::new(), doubtful_comments: Vec::new() };
         required.iter().try_for_each(|field| table.column_among(field, required).map(drop))?;
+        table.titles = table.header.rows_above(sample, file)?;
         Ok(table)
     }
 
     pub fn optional(&self, field: &Field) -> Result<Option<Column>> {
-        let titles = self.header.titles.iter().enumerate();
+        let titles = self.header.meanings.iter().enumerate();
         let mut columns: Vec<Column> = titles
             .filter_map(|(index, title)| Some(Column { index, name: field.name, found: field.matches(title)? }))
             .collect();
@@ -136,7 +140,7 @@ impl<'a> Table<'a> {
             let names: Vec<&str> = all.iter().map(|field| field.name).collect();
             self.file.at_line(self.header.line).error(
                 format!("the header `{}` has no column `{}`", self.header.titles.join(","), field.name),
-                format!("start the file with the header {}", names.join(",")),
+                format!("start the file with the header {}, or {HOW_TO_NAME}", names.join(",")),
             )
         })
     }
@@ -146,6 +150,13 @@ impl<'a> Table<'a> {
         let is_known = |index| known.iter().flatten().any(|column| column.index == index);
         let titles = self.header.titles.iter().enumerate();
         titles.filter(|&(index, title)| !is_known(index) && !title.is_empty()).map(|(_, title)| &title[..]).collect()
+    }
+
+    pub fn note_other_columns(&self, known: &[Option<&Column>], notes: &mut Notes) {
+        let others = self.other_columns(known).join("`, `");
+        if !others.is_empty() {
+            notes.assume(&self.file, format!("the columns `{others}` are not used"));
+        }
     }
 
     /// Moves to the next row of data; false at the end.
@@ -173,6 +184,10 @@ impl<'a> Table<'a> {
     pub fn close(&self, notes: &mut Notes) {
         let text = "skipping this row as a comment; if the `#` is part of a name, put the name in quotes";
         notes.warn_of_all(&self.doubtful_comments, text);
+        if let [first, others @ ..] = &self.titles[..] {
+            let more = if others.is_empty() { String::new() } else { format!(", as are {} more", others.len()) };
+            notes.assume(first, format!("this line above the header is skipped as a title{more}"));
+        }
     }
 
     pub fn place(&self) -> Place {
@@ -250,35 +265,6 @@ impl<'a> Table<'a> {
 fn sample_of(text: &str) -> &str {
     let end = (0..=SAMPLE_BYTES.min(text.len())).rfind(|&end| text.is_char_boundary(end));
     &text[..end.unwrap_or(0)]
-}
-
-/// The row that names most `fields`: the earliest, but rather no comment. `None` if there are no rows.
-fn best_header(sample: &str, fields: &[&Field]) -> Option<Header> {
-    let mut candidates = Vec::new();
-    for delimiter in DELIMITERS {
-        let mut rows = Rows::new(sample.as_bytes(), delimiter, &Place::new(""));
-        let (mut seen, mut comment): (usize, Option<Header>) = (0, None);
-        while seen < MAX_ROWS_ABOVE_HEADER && rows.advance().unwrap_or(false) {
-            let names = |field: &&&Field| rows.cells.iter().any(|title| field.matches(title).is_some());
-            let titles = rows.cells.iter().map(str::to_owned).collect();
-            let header = Header { delimiter, line: rows.line, titles, score: fields.iter().filter(names).count() };
-            if rows.is_comment {
-                comment = Some(header).filter(|header| seen == 0 && header.score == fields.len());
-                continue;
-            }
-            // A header may hide in the comment just above the data, if it has a title for each cell.
-            candidates.extend(
-                comment.take().filter(|comment| comment.titles.len() == header.titles.len()).map(|h| (h, true)),
-            );
-            candidates.push((header, false));
-            seen += 1;
-        }
-    }
-    // A title such as "Links from A to B" has the words of a header too.
-    let rank = |(header, is_comment): &(Header, bool)| {
-        (fields.len() - header.score, *is_comment, header.delimiter == WHITESPACE, header.line)
-    };
-    candidates.into_iter().min_by_key(rank).map(|(header, _)| header)
 }
 
 fn non_negative(number: f64) -> Option<f64> {
