@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::error::{Error, Place, nearest};
+use super::field::key;
+use crate::error::{Error, Place, Result, nearest};
 use crate::network::{NodeId, Nodes};
 
 /// Removes what cannot be seen at both ends.
@@ -25,6 +26,36 @@ pub fn tidy(name: &str) -> Cow<'_, str> {
 pub fn whole_number(name: &str) -> Option<u64> {
     let number: f64 = name.parse().ok()?;
     ((0.0..1e15).contains(&number) && number.fract() == 0.0).then_some(number as u64)
+}
+
+/// Whether a label is that of a row or a column of sums.
+pub fn is_total(label: &str) -> bool {
+    const WORDS: [&str; 12] = [
+        "total",
+        "totals",
+        "grandtotal",
+        "rowtotal",
+        "columntotal",
+        "sum",
+        "sums",
+        "summe",
+        "gesamt",
+        "somme",
+        "totale",
+        "σ",
+    ];
+    WORDS.contains(&&key(label)[..]) || label == "∑"
+}
+
+/// For a name that only the last row of a list has.
+pub fn refuse_total(name: &str, place: &Place) -> Result<()> {
+    if !is_total(name) {
+        return Ok(());
+    }
+    Err(place.error(
+        format!("this row is called `{name}`, and looks like a sum"),
+        "remove it, or move it up if that is a node",
+    ))
 }
 
 /// By name, else by id.

@@ -2,10 +2,10 @@
 
 use super::{DemandList, square};
 use crate::error::{Place, Result};
-use crate::formats::Columns;
 use crate::formats::document::{Format, Listing};
 use crate::formats::field::{CLASS, SOURCE, TARGET, VALUE, VOLUME};
 use crate::formats::table::{Grid, Table};
+use crate::formats::{Columns, names};
 
 pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<DemandList> {
     let mut table = Table::of_text(text, file, &[&SOURCE, &TARGET], columns)?;
@@ -14,9 +14,17 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<DemandL
     let class = table.optional(&CLASS)?;
     let mut list = DemandList { unit: value.unit(), ..DemandList::new(file) };
     table.note_other_columns(&[Some(&from), Some(&to), Some(&value), class.as_ref()], &mut list.notes);
+    let mut last_row = None;
     while table.advance()? {
         let class = table.filled(&class).map(|column| table.text(column)).transpose()?.map(String::from);
-        list.add([&table.text(&from)?, &table.text(&to)?], table.non_negative(&value)?, class, table.place())?;
+        let source = table.text(&from)?;
+        last_row = list.nodes.id(&source).is_none().then(|| (source.to_string(), table.place()));
+        let target =
+            table.text(&to).map_err(|error| names::refuse_total(&source, &table.place()).err().unwrap_or(error))?;
+        list.add([&source, &target], table.non_negative(&value)?, class, table.place())?;
+    }
+    if let Some((new_node, place)) = &last_row {
+        names::refuse_total(new_node, place)?;
     }
     table.close(&mut list.notes);
     Ok(list)

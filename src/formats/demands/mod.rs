@@ -2,6 +2,7 @@
 
 mod list;
 mod square;
+mod totals;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 

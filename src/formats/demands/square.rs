@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::DemandList;
+use super::{DemandList, totals};
 use crate::error::Result;
 use crate::formats::table::{Grid, Row, is_number};
-use crate::formats::{cell, limits, names};
+use crate::formats::{Notes, cell, limits, names};
 
 struct Layout<'a> {
     targets: Option<Vec<String>>,
@@ -13,7 +13,7 @@ struct Layout<'a> {
     has_row_labels: bool,
 }
 
-fn is_blank(cell: &str) -> bool {
+pub(super) fn is_blank(cell: &str) -> bool {
     matches!(cell, "" | "-" | "–" | "—")
 }
 
@@ -23,14 +23,21 @@ fn label(cell: &str) -> String {
 
 /// Whether the table is a matrix, when nothing else is known of the file.
 pub fn is_square(grid: &Grid) -> bool {
-    layout(grid, None).is_some()
+    totals::without(grid, &mut Notes::default()).is_ok_and(|grid| layout(&grid, None).is_some())
 }
 
 /// `None` if the table is no matrix.
 pub fn read(grid: &Grid, node_count: Option<usize>) -> Result<Option<DemandList>> {
+    let mut notes = Notes::default();
+    let grid = &*totals::without(grid, &mut notes)?;
     let Some(Layout { targets, rows, has_row_labels }) = layout(grid, node_count) else { return Ok(None) };
+    let titles = &grid.rows[..grid.rows.len() - rows.len() - usize::from(targets.is_some())];
+    for title in titles.iter().filter(|row| !row.filled().eq([&rows.len().to_string()[..]])) {
+        notes.assume(&grid.place(title), "this line above the matrix is skipped as a title");
+    }
     limits::NODES.check(rows.len(), &grid.file)?;
-    let mut list = DemandList { by_position: targets.is_none() && !has_row_labels, ..DemandList::new(&grid.file) };
+    let mut list =
+        DemandList { by_position: targets.is_none() && !has_row_labels, notes, ..DemandList::new(&grid.file) };
     let sources: Vec<String> = match &targets {
         _ if has_row_labels => rows.iter().map(|row| label(&row.cells[0])).collect(),
         Some(targets) => targets.clone(),
@@ -68,7 +75,8 @@ fn layout(grid: &Grid, node_count: Option<usize>) -> Option<Layout<'_>> {
 }
 
 fn is_title(row: &Row) -> bool {
-    row.filled().count() == 1 || !row.has_only_numbers()
+    let is_labelled_data = row.filled().count() >= 3 && row.filled().skip(1).all(is_number);
+    row.filled().count() == 1 || !row.has_only_numbers() && !is_labelled_data
 }
 
 fn layout_of(rows: &[Row], node_count: Option<usize>) -> Option<Layout<'_>> {

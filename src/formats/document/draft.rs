@@ -113,6 +113,13 @@ impl Draft {
         Ok(())
     }
 
+    /// The nodes of each edge whose ends are known.
+    pub fn joined_nodes(&self) -> impl Iterator<Item = (NodeId, NodeId)> {
+        self.edges
+            .iter()
+            .filter_map(|edge| self.by_id.get(&edge.ends[0]).copied().zip(self.by_id.get(&edge.ends[1]).copied()))
+    }
+
     fn ends(&self, ids: &[String; 2], place: &Place) -> Result<(NodeId, NodeId)> {
         let node = |id: &String| {
             let unknown = || place.error(format!("the file has no node `{id}`"), "add the node, or correct the entry");

@@ -1,11 +1,12 @@
 //! Topologies as tables with one row for each link.
 
 use super::draft::{Draft, Edge};
+use super::plausibility::Looks;
 use super::{Format, Listing, attributes, node_link};
 use crate::error::{Place, Result};
 use crate::formats::field::{CAPACITY, DIRECTED, FIBERS, LENGTH, SOURCE, TARGET, WEIGHT};
 use crate::formats::table::{Grid, Table};
-use crate::formats::{Columns, limits};
+use crate::formats::{Columns, limits, names};
 
 pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> {
     let mut table = Table::of_text(text, file, &[&SOURCE, &TARGET], columns)?;
@@ -32,15 +33,18 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> 
         draft.notes.warn(file, text);
     }
 
+    let mut last_row = None;
     let (mut lone, mut linked) = (Vec::new(), std::collections::HashSet::new());
     while table.advance()? {
         let (place, source) = (table.place(), table.text(&from)?.into_owned());
+        last_row = (!draft.has_node(&source)).then(|| (source.clone(), place.clone()));
         draft.mention(&source, &place)?;
         if table.filled_cells() == 1 {
             lone.push((source, place));
             continue;
         }
-        let target = table.text(&to)?.into_owned();
+        let target =
+            table.text(&to).map_err(|error| names::refuse_total(&source, &place).err().unwrap_or(error))?.into_owned();
         draft.mention(&target, &place)?;
         linked.extend([source.clone(), target.clone()]);
         let flag = |column| attributes::flag(&table.text(column)?, "directed", &place);
@@ -55,6 +59,9 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> 
             ..Edge::new([source, target], table.filled(&directed).map(flag).transpose()?, place.clone())
         })?;
     }
+    if let Some((new_node, place)) = &last_row {
+        names::refuse_total(new_node, place)?;
+    }
     if let Some((_, place)) = lone.iter().find(|(name, _)| linked.contains(name)) {
         return Err(place.error("`target` is empty", "fill in the cell"));
     }
@@ -66,8 +73,39 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> 
     Ok(draft)
 }
 
+/// A list without a header. If the delimiter of `grid` gives no plausible network, the others are tried on `text`.
+pub fn from_guess(grid: &Grid, text: &str) -> Result<Draft> {
+    let first_guess = from_grid(grid).map(|draft| (Looks::of(&draft), draft));
+    let pieces = match first_guess {
+        Ok((looks, draft)) if looks.is_plausible() => return Ok(draft),
+        ref other => other.as_ref().map_or(usize::MAX, |(looks, _)| looks.pieces),
+    };
+    for other in grid.other_readings(text) {
+        // Titles would let any reading pass that fits only the last rows.
+        let has_no_title = Listing::of(&other).is_ok_and(|listing| !listing.has_titles());
+        if let Some(mut draft) = has_no_title.then(|| from_grid(&other).ok()).flatten() {
+            let looks = Looks::of(&draft);
+            if looks.is_whole() && looks.pieces < pieces {
+                let (used, tried) = (other.delimiter_name(), grid.delimiter_name());
+                draft.notes.warn(
+                    &grid.file,
+                    format!("the cells are split at {used}, as {tried} give no network: {}", other.first_rows()),
+                );
+                return Ok(draft);
+            }
+        }
+    }
+    first_guess?;
+    let fault =
+        if pieces > 1 { format!("a network in {pieces} pieces") } else { "names with stray brackets".to_owned() };
+    Err(grid.file.error(
+        format!("split at {}, the rows give {fault}: {}", grid.delimiter_name(), grid.first_rows()),
+        "use one delimiter throughout; if that reading is right, confirm it with the header source,target",
+    ))
+}
+
 /// Rows of source, target, length and capacity, of which the last two are optional.
-pub fn from_grid(grid: &Grid) -> Result<Draft> {
+fn from_grid(grid: &Grid) -> Result<Draft> {
     let (listing, file) = (Listing::of(grid)?, &grid.file);
     let mut draft = Draft::new(Format::EdgeList, file);
     let mut columns = 2;

@@ -45,7 +45,10 @@ impl<'a> Listing<'a> {
                 && counts_in(row).is_none()
                 && (unlike_links || ends_numbered && row.filled().take(2).all(|cell| !is_number(cell)))
         };
-        let (titles, mut rows) = all.split_at(all[..all.len() - 1].iter().take_while(is_title).count());
+        let mut title_count = all[..all.len() - 1].iter().take_while(is_title).count();
+        refuse_data_among(&all[..title_count], &all[title_count..], grid)?;
+        title_count += usize::from(starts_with_unknown_header(&all[title_count..]));
+        let (titles, mut rows) = all.split_at(title_count);
         for row in titles.iter().chain(rows.first()) {
             let has = |field: &crate::formats::field::Field| row.filled().any(|cell| field.matches(cell).is_some());
             // Columns with titles that we do not know may be in any order.
@@ -82,7 +85,15 @@ impl<'a> Listing<'a> {
         if let Some(row) = rows.iter().find(|row| grid.has_gap(row)) {
             return Err(grid.place(row).error("a cell is empty", "fill it in, or add a header that names the columns"));
         }
+        let (last, earlier) = rows.split_last().unwrap_or((last, &[]));
+        if let Some(name) = last.filled().next().filter(|name| !names_in(earlier).contains(name)) {
+            names::refuse_total(name, &grid.place(last))?;
+        }
         Ok(Self { titles, counts, rows, width, is_numbered: node_numbers(rows).is_some() })
+    }
+
+    pub fn has_titles(&self) -> bool {
+        !self.titles.is_empty()
     }
 
     /// Each row with its two nodes and its other cells.
@@ -113,7 +124,7 @@ impl<'a> Listing<'a> {
 
     pub fn note_skipped(&self, grid: &Grid, notes: &mut Notes) {
         let places: Vec<_> = self.titles.iter().map(|row| grid.place(row)).collect();
-        notes.warn_of_all(&places, "skipping this line as a title");
+        notes.warn_of_all(&places, "skipping this line as a title or a header");
         let (first, used) = (&grid.rows[self.titles.len()], node_numbers(self.rows).unwrap_or_default());
         if let [nodes, links] = self.counts[..]
             && width_of(first) == self.width
@@ -123,6 +134,40 @@ impl<'a> Listing<'a> {
             let text = "this line is read as the counts of nodes and links; if it is a link, move it down";
             notes.warn(&grid.place(first), text);
         }
+    }
+}
+
+fn names_in(rows: &[Row]) -> HashSet<&str> {
+    rows.iter().flat_map(|row| row.filled().take(2)).collect()
+}
+
+/// Two words that the rows below never use are a header such as `u,v`. As a link, they would be cut off from the rest.
+fn starts_with_unknown_header(rows: &[Row]) -> bool {
+    let Some((first, rest)) = rows.split_first() else { return false };
+    let names = names_in(rest);
+    let share_nodes = names.len() < 2 * rest.len();
+    width_of(first) == 2 && share_nodes && first.filled().all(|word| !is_number(word) && !names.contains(word))
+}
+
+/// A row that names two nodes, or one of a whole table above the list, is no title.
+fn refuse_data_among(titles: &[Row], rows: &[Row], grid: &Grid) -> Result<()> {
+    const ROWS_OF_A_TABLE: usize = 4;
+    let names = names_in(rows);
+    let is_link =
+        |row: &&Row| row.filled().take(2).filter(|cell| !is_number(cell) && names.contains(cell)).count() == 2;
+    let is_record = |row: &Row| width_of(row) >= 3 && row.filled().skip(1).all(is_number);
+    let table = titles.windows(ROWS_OF_A_TABLE).find(|rows| rows.iter().all(is_record)).map(|rows| &rows[0]);
+    match titles.iter().find(is_link).or(table) {
+        None => Ok(()),
+        Some(row) => Err(grid.place(row).error(
+            format!(
+                "the row has {} cells, and looks like data, but line {} has {}",
+                width_of(row),
+                rows[0].line,
+                width_of(&rows[0])
+            ),
+            "give every row the same cells, or start this one with # if it is a title",
+        )),
     }
 }
 

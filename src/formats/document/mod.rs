@@ -11,6 +11,7 @@ mod listing;
 mod naming;
 mod net2plan;
 mod node_link;
+mod plausibility;
 mod sndlib_native;
 mod sndlib_xml;
 mod tree;
@@ -188,6 +189,6 @@ fn from_table(text: &str, file: &Place, options: &Options, content: Content) -> 
             "this is a square matrix, and a topology is a list of links",
             "write one row for each link, under the header source,target",
         )),
-        _ => edge_list::from_grid(&grid)?.finish(options),
+        _ => edge_list::from_guess(&grid, text)?.finish(options),
     }
 }

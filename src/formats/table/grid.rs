@@ -4,9 +4,12 @@ use csv::StringRecord;
 
 use super::number::{self, Marks, is_number};
 use super::rows::{Rows, WHITESPACE};
-use super::{Decimals, sample_of};
+use super::{DELIMITERS, Decimals, sample_of};
 use crate::error::{Place, Result};
 
+const ROWS_SHOWN: usize = 2;
+
+#[derive(Clone)]
 pub struct Row {
     pub line: u64,
     pub cells: StringRecord,
@@ -28,6 +31,7 @@ impl Row {
     }
 }
 
+#[derive(Clone)]
 pub struct Grid {
     pub file: Place,
     /// Without comments and blank rows.
@@ -38,7 +42,37 @@ pub struct Grid {
 
 impl Grid {
     pub fn read(text: &str, file: &Place) -> Result<Self> {
-        let delimiter = delimiter_of(text);
+        Self::split_at(delimiter_of(text), text, file)
+    }
+
+    /// The same text under each other delimiter that it holds.
+    pub fn other_readings<'a>(&'a self, text: &'a str) -> impl Iterator<Item = Self> + 'a {
+        let others = DELIMITERS.into_iter().filter(move |&own| own != self.delimiter && text.as_bytes().contains(&own));
+        others.filter_map(|delimiter| Self::split_at(delimiter, text, &self.file).ok())
+    }
+
+    pub fn delimiter_name(&self) -> &'static str {
+        match self.delimiter {
+            b',' => "commas",
+            b';' => "semicolons",
+            b'\t' => "tabs",
+            b'|' => "bars",
+            _ => "spaces",
+        }
+    }
+
+    /// The cells of the first rows, for a message.
+    pub fn first_rows(&self) -> String {
+        let text = |row: &Row| format!("line {} is `{}`", row.line, row.filled().collect::<Vec<_>>().join("` `"));
+        self.rows.iter().take(ROWS_SHOWN).map(text).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The same file with other rows.
+    pub fn with_rows(&self, rows: Vec<Row>) -> Self {
+        Self { file: self.file.clone(), rows, delimiter: self.delimiter, decimals: self.decimals.clone() }
+    }
+
+    fn split_at(delimiter: u8, text: &str, file: &Place) -> Result<Self> {
         let (mut reader, mut rows, mut marks) =
             (Rows::new(text.as_bytes(), delimiter, file), Vec::new(), Marks::default());
         while reader.advance()? {

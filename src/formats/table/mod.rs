@@ -42,6 +42,7 @@ impl Column {
     }
 }
 
+#[derive(Clone)]
 struct Decimals {
     columns: Vec<Marks>,
     file: Marks,

@@ -49,6 +49,8 @@ pub fn read(cell: &str, column: Marks, file: Marks, semicolons: bool) -> Reading
         match column.only() {
             Some(decimal) => mark = Some(decimal),
             None if habit == mark && (seen == ',' || file.point) => {}
+            // A file with decimal points, which a spreadsheet with decimal commas has not written.
+            None if seen == ',' && habit == Some('.') && !semicolons => mark = habit,
             None => return Reading::Ambiguous,
         }
     }
@@ -119,6 +121,7 @@ mod tests {
             ("1.234", comma, comma, true, Number(1234.0)),
             ("1.234", none, comma, true, Ambiguous),
             ("1,234", point, point, false, Number(1234.0)),
+            ("1,234", none, point, false, Number(1234.0)),
             ("1,234", none, comma, false, Number(1.234)),
             ("1,234", none, point, true, Ambiguous),
         ];
