@@ -25,6 +25,7 @@ pub struct Match {
     pub rank: usize,
     /// For lengths, what turns the numbers into km.
     pub scale: f64,
+    pub has_length_unit: bool,
     pub unit: Option<Unit>,
     /// For times, the unit that the title states.
     pub time_unit: Option<TimeUnit>,
@@ -48,7 +49,7 @@ const TIME_UNITS: [(&[&str], TimeUnit); 7] = [
 ];
 
 impl Match {
-    pub const EXACT: Self = Self { rank: 0, scale: 1.0, unit: None, time_unit: None };
+    pub const EXACT: Self = Self { rank: 0, scale: 1.0, has_length_unit: false, unit: None, time_unit: None };
 }
 
 const fn field(name: &'static str, dimension: Dimension, aliases: &'static [&'static str]) -> Field {
@@ -71,6 +72,11 @@ pub const LENGTH: Field = field(
     Dimension::Length,
     &["length", "distance", "dist", "km", "len", "linklength", "fiberlength", "lenght"],
 );
+/// A field beside the length or the capacity that states its unit.
+pub const LENGTH_UNIT: Field =
+    field("length_unit", Dimension::None, &["lengthunit", "lengthunits", "distanceunit", "distanceunits"]);
+pub const CAPACITY_UNIT: Field =
+    field("capacity_unit", Dimension::None, &["capacityunit", "capacityunits", "bandwidthunit", "bandwidthunits"]);
 pub const WEIGHT: Field = field("weight", Dimension::None, &["weight"]);
 pub const CAPACITY: Field = field("capacity", Dimension::Rate, &["capacity", "cap", "linkcapacity", "bandwidth", "bw"]);
 pub const FIBERS: Field = field("fibers", Dimension::None, &["fibers", "fibres", "numfibers"]);
@@ -105,6 +111,16 @@ pub const LABEL: Field = field("label", Dimension::None, &["label", "name"]);
 pub const LATITUDE: Field = field("latitude", Dimension::None, &["latitude", "lat"]);
 pub const LONGITUDE: Field = field("longitude", Dimension::None, &["longitude", "lon", "lng", "long"]);
 
+/// How long a unit of length is, by its [`key`].
+pub fn km_in(unit: &str) -> Option<f64> {
+    match unit {
+        "km" | "kms" | "kilometers" | "kilometres" => Some(1.0),
+        "m" | "meter" | "meters" | "metre" | "metres" => Some(1e-3),
+        "mi" | "mile" | "miles" => Some(1.609_344),
+        _ => None,
+    }
+}
+
 /// Whether some table has a column of that title.
 pub fn is_column(title: &str) -> bool {
     let fields = [
@@ -129,15 +145,15 @@ impl Field {
                 let &(_, time_unit) = TIME_UNITS.iter().find(|(spellings, _)| spellings.contains(&unit))?;
                 return Some(Match { rank, time_unit: Some(time_unit), ..Match::EXACT });
             }
+            let has_length_unit = matches!(self.dimension, Dimension::Length) && (!unit.is_empty() || *alias == "km");
             let (scale, unit) = match (self.dimension, unit) {
                 (Dimension::Rate, "") => (1.0, Unit::known(alias, title)),
-                (_, "") | (Dimension::Length, "km" | "kms") => (1.0, None),
-                (Dimension::Length, "m") => (1e-3, None),
-                (Dimension::Length, "mi" | "miles") => (1.609_344, None),
+                (_, "") => (1.0, None),
+                (Dimension::Length, unit) => (km_in(unit)?, None),
                 (Dimension::Rate, unit) => (1.0, Some(Unit::known(unit, title)?)),
                 _ => return None,
             };
-            Some(Match { rank, scale, unit, time_unit: None })
+            Some(Match { rank, scale, has_length_unit, unit, time_unit: None })
         })
     }
 }

@@ -3,7 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
+use super::attributes::Units;
 use super::direction::Directions;
+use super::unused::Unused;
 use super::{Document, Format, Layer, Options, Topology, lengths, naming};
 use crate::error::{Place, Result};
 use crate::formats::demands::DemandList;
@@ -60,6 +62,9 @@ pub struct Draft {
     pub demand_unit: Option<Unit>,
     pub slots: BTreeSet<u64>,
     pub layers: Vec<Layer>,
+    /// For the links that state none of their own.
+    pub units: Units,
+    pub unused: Unused,
     pub notes: Notes,
 }
 
@@ -79,6 +84,8 @@ impl Draft {
             demand_unit: None,
             slots: BTreeSet::new(),
             layers: Vec::new(),
+            units: Units::default(),
+            unused: Unused::default(),
             notes: Notes::default(),
         }
     }
@@ -130,6 +137,7 @@ impl Draft {
 
     pub fn finish(mut self, options: &Options) -> Result<Document> {
         let mut notes = std::mem::take(&mut self.notes);
+        self.unused.report(&self.file, &mut notes);
         let nodes = naming::name_nodes(&self.nodes, &self.file, &mut notes);
         let (mut edges, mut loops) = (Vec::new(), Vec::new());
         for edge in &self.edges {

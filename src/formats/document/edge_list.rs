@@ -4,9 +4,9 @@ use super::draft::{Draft, Edge};
 use super::plausibility::Looks;
 use super::{Format, Listing, attributes, node_link};
 use crate::error::{Place, Result};
-use crate::formats::field::{CAPACITY, DIRECTED, FIBERS, LENGTH, SOURCE, TARGET, WEIGHT};
+use crate::formats::field::{CAPACITY, CAPACITY_UNIT, DIRECTED, FIBERS, LENGTH, LENGTH_UNIT, SOURCE, TARGET, WEIGHT};
 use crate::formats::table::{Grid, Table};
-use crate::formats::{Columns, limits, names};
+use crate::formats::{Columns, Unit, limits, names};
 
 pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> {
     let mut table = Table::of_text(text, file, &[&SOURCE, &TARGET], columns)?;
@@ -14,6 +14,10 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> 
     let (length, capacity) = (table.optional(&LENGTH)?, table.optional(&CAPACITY)?);
     let (weight, directed) = (table.optional(&WEIGHT)?.filter(|_| length.is_none()), table.optional(&DIRECTED)?);
     let fibers = table.optional(&FIBERS)?;
+    let length_unit =
+        table.optional(&LENGTH_UNIT)?.filter(|_| length.as_ref().is_some_and(|own| !own.has_length_unit()));
+    let capacity_unit =
+        table.optional(&CAPACITY_UNIT)?.filter(|_| capacity.as_ref().is_some_and(|own| own.unit().is_none()));
     let mut draft = Draft::new(Format::EdgeList, file);
     draft.capacity_unit = capacity.as_ref().and_then(|column| column.unit());
     let known = [
@@ -24,6 +28,8 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> 
         capacity.as_ref(),
         fibers.as_ref(),
         directed.as_ref(),
+        length_unit.as_ref(),
+        capacity_unit.as_ref(),
     ];
     let ignored = table.other_columns(&known).join("`, `");
     if !ignored.is_empty() {
@@ -48,10 +54,22 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> 
         draft.mention(&target, &place)?;
         linked.extend([source.clone(), target.clone()]);
         let flag = |column| attributes::flag(&table.text(column)?, "directed", &place);
+        let km =
+            table.filled(&length_unit).map(|column| attributes::km_in(&table.text(column)?, &place)).transpose()?;
+        let amount = match (table.filled(&capacity), table.filled(&capacity_unit)) {
+            (Some(value), Some(unit)) => {
+                let (value, unit) = (table.positive(value)?, Unit::named(&table.text(unit)?));
+                attributes::capacity_in_first_unit(value, unit, &place, &mut draft)?
+            }
+            (value, _) => value.map(|column| table.amount(column)).transpose()?,
+        };
         draft.add_edge(Edge {
-            length: table.filled(&length).map(|column| table.non_negative(column)).transpose()?,
+            length: table
+                .filled(&length)
+                .map(|column| Ok(table.non_negative(column)? * km.unwrap_or(1.0)))
+                .transpose()?,
             weight: table.filled(&weight).map(|column| table.non_negative(column)).transpose()?,
-            capacity: table.filled(&capacity).map(|column| table.amount(column)).transpose()?,
+            capacity: amount,
             fibers: table
                 .filled(&fibers)
                 .map(|column| attributes::fibers(table.non_negative(column)?, &place))
@@ -114,7 +132,12 @@ fn from_grid(grid: &Grid) -> Result<Draft> {
         ends.iter().try_for_each(|id| draft.mention(id, &place))?;
         let mut edge = Edge::new(ends, None, place.clone());
         if cells.first().is_some_and(|cell| cell.starts_with('{')) {
-            attributes::fill_edge(&mut edge, &node_link::python_dictionary(&cells.join(" "), &place)?, &mut draft)?;
+            attributes::fill_edge(
+                &mut edge,
+                &node_link::python_dictionary(&cells.join(" "), &place)?,
+                &[],
+                &mut draft,
+            )?;
         } else if cells.len() > 2 {
             let cause = format!("the rows have {} cells, and no header says what they are", cells.len() + 2);
             return Err(place.error(cause, "add a header with source, target, length_km and capacity"));

@@ -1,7 +1,9 @@
 //! GML, as the Topology Zoo, NetworkX, TopoHub and yEd write it.
 
+use super::attributes::Units;
 use super::draft::{Draft, Edge};
 use super::tree::{Builder, Element, Lines};
+use super::unused::Owner;
 use super::{Format, attributes};
 use crate::error::{Place, Result};
 
@@ -81,18 +83,28 @@ pub fn read(text: &str, file: &Place) -> Result<Draft> {
     if let Some(text) = graph.get("multigraph") {
         draft.allows_parallel_links = attributes::flag(text, "multigraph", &graph.place)?;
     }
+    Units::of_graph(&graph.attributes, &["directed", "multigraph"], &mut draft)?;
+    for child in &graph.children {
+        let groups = child.children.iter().map(|group| &group.name[..]);
+        match &child.name[..] {
+            "node" => draft.unused.add(Owner::Node, groups),
+            "edge" => draft.unused.add(Owner::Link, groups),
+            other => draft.unused.add(Owner::File, [other]),
+        }
+    }
     for node in graph.all("node") {
         // NetworkX writes a pair as the same key twice.
         let mut pos = node.attributes.iter().filter(|(key, _)| key == "pos").map(|(_, text)| text.parse::<f64>().ok());
         let pos = pos.next().flatten().zip(pos.next().flatten()).filter(|(x, y)| x.is_finite() && y.is_finite());
-        let mut node = attributes::node(node.require("id")?, &node.attributes, node.place.clone(), &mut draft);
+        let mut node =
+            attributes::node(node.require("id")?, &node.attributes, &["id", "pos"], node.place.clone(), &mut draft);
         node.position = node.position.or(pos);
         draft.add_node(node)?;
     }
     for entry in graph.all("edge") {
         let own = entry.get("directed").map(|text| attributes::flag(text, "directed", &entry.place)).transpose()?;
         let mut edge = Edge::new(entry.ends("source", "target")?, own.or(directed), entry.place.clone());
-        attributes::fill_edge(&mut edge, &entry.attributes, &mut draft)?;
+        attributes::fill_edge(&mut edge, &entry.attributes, &["source", "target", "directed"], &mut draft)?;
         draft.add_edge(edge)?;
     }
     Ok(draft)

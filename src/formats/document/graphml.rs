@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
+use super::attributes::Units;
 use super::draft::{Draft, Edge};
 use super::tree::Element;
+use super::unused::Owner;
 use super::{Format, attributes};
 use crate::error::Result;
 
@@ -28,14 +30,20 @@ pub fn read(root: &Element) -> Result<Draft> {
         }
     };
     let keys = Keys::of(root);
+    Units::of_graph(&keys.attributes_of(graph), &[], &mut draft)?;
+    for (name, owner) in [("node", Owner::Node), ("edge", Owner::Link)] {
+        let attributes = graph.all(name).flat_map(|element| &element.attributes).map(|(name, _)| &name[..]);
+        draft.unused.add(owner, attributes.filter(|name| !["id", "source", "target", "directed"].contains(name)));
+    }
     for node in graph.all("node") {
-        let node = attributes::node(node.require("id")?, &keys.attributes_of(node), node.place.clone(), &mut draft);
+        let node =
+            attributes::node(node.require("id")?, &keys.attributes_of(node), &[], node.place.clone(), &mut draft);
         draft.add_node(node)?;
     }
     for entry in graph.all("edge") {
         let own = entry.get("directed").map(|text| attributes::flag(text, "directed", &entry.place)).transpose()?;
         let mut edge = Edge::new(entry.ends("source", "target")?, own.or(directed), entry.place.clone());
-        attributes::fill_edge(&mut edge, &keys.attributes_of(entry), &mut draft)?;
+        attributes::fill_edge(&mut edge, &keys.attributes_of(entry), &[], &mut draft)?;
         draft.add_edge(edge)?;
     }
     Ok(draft)

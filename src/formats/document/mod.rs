@@ -15,6 +15,7 @@ mod plausibility;
 mod sndlib_native;
 mod sndlib_xml;
 mod tree;
+mod unused;
 mod xml;
 
 use std::collections::BTreeSet;

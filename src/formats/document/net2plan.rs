@@ -6,8 +6,17 @@ use super::{Format, Layer, attributes};
 use crate::error::{Result, choose_from};
 use crate::formats::{Notes, Unit, names};
 
+#[rustfmt::skip]
+const USED: [&str; 25] = [
+    "physicalTopology", "demandSet", "node", "layer", "link", "demand", "demandEntry", "multicastDemand", "id", "name",
+    "isUp", "isDefaultLayer", "linkCapacityUnitsName", "demandTrafficUnitsName", "capacity", "linkCapacityInErlangs",
+    "lengthInKm", "linkLengthInKm", "originNodeId", "destinationNodeId", "ingressNodeId", "egressNodeId",
+    "offeredTraffic", "offeredTrafficInErlangs", "version",
+];
+
 pub fn read(root: &Element, layer: Option<&str>, notes: &mut Notes) -> Result<Draft> {
     let mut draft = Draft::new(Format::Net2Plan, &root.place);
+    draft.unused.add_tree(root, &USED);
     let physical = root.child("physicalTopology");
     // The oldest files number their nodes by position.
     for (position, node) in physical.unwrap_or(root).all("node").enumerate() {

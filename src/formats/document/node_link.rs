@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value};
 
+use super::attributes::Units;
 use super::draft::{Draft, Edge};
 use super::{Format, attributes};
 use crate::error::{Place, Result};
@@ -19,11 +20,14 @@ pub fn read(text: &str, file: &Place) -> Result<Draft> {
         );
     };
     let mut draft = Draft::new(Format::NodeLink, file);
+    let taken = ["nodes", key, "directed", "multigraph", "graph", "slots"];
+    Units::of_graph(&attributes_of_graph(&root), &taken, &mut draft)?;
+    Units::of_graph(&attributes_of_graph(&root["graph"]), &["demands"], &mut draft)?;
     for (position, entry) in nodes.iter().enumerate() {
         let id = entry.get("id").or(entry.get("name")).or(Some(entry).filter(|entry| !entry.is_object()));
         let (id, place) =
             (id.map_or_else(|| position.to_string(), text_of), Place::new(format_args!("{file}, nodes[{position}]")));
-        let mut node = attributes::node(&id, &attributes_of(entry), place, &mut draft);
+        let mut node = attributes::node(&id, &attributes_of(entry), &["id", "pos"], place, &mut draft);
         node.position = node.position.or(entry["pos"][0].as_f64().zip(entry["pos"][1].as_f64()));
         draft.add_node(node)?;
     }
@@ -57,7 +61,10 @@ pub fn read(text: &str, file: &Place) -> Result<Draft> {
             Ok(listed.map_or(id, |node| node.id.clone()))
         };
         let mut edge = Edge::new([id(&SOURCE)?, id(&TARGET)?], directed, place);
-        attributes::fill_edge(&mut edge, &attributes_of(link), &mut draft)?;
+        let own = attributes_of(link);
+        let is_taken = |name: &&str| *name == "slots" || SOURCE.matches(name).or(TARGET.matches(name)).is_some();
+        let taken: Vec<&str> = own.iter().map(|(name, _)| &name[..]).filter(is_taken).collect();
+        attributes::fill_edge(&mut edge, &own, &taken, &mut draft)?;
         draft.slots.extend(link["slots"].as_u64());
         draft.add_edge(edge)?;
     }
@@ -102,4 +109,11 @@ fn text_of(value: &Value) -> String {
 fn attributes_of(entry: &Value) -> Vec<(String, String)> {
     let fields = entry.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
     fields.map(|(name, value)| (name.clone(), text_of(value))).collect()
+}
+
+/// Only the names of lists and objects are needed, and they may be most of the file.
+fn attributes_of_graph(graph: &Value) -> Vec<(String, String)> {
+    let text = |value: &Value| if value.is_array() || value.is_object() { "…".to_owned() } else { text_of(value) };
+    let fields = graph.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
+    fields.map(|(name, value)| (name.clone(), text(value))).collect()
 }

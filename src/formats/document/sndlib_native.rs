@@ -1,6 +1,7 @@
 //! SNDlib's native format: sections in parentheses, with one entry on each line.
 
 use super::draft::{Draft, Edge, Node};
+use super::unused::Owner;
 use super::{Format, attributes, sndlib_xml};
 use crate::error::{Place, Result};
 use crate::formats::{Unit, names};
@@ -33,11 +34,18 @@ pub fn read(text: &str, file: &Place) -> Result<Draft> {
                 draft.capacity_unit = Unit::named(&unit.join(" "));
                 draft.demand_unit.clone_from(&draft.capacity_unit);
             }
-            (Some("META"), _) => {}
+            (Some("META"), [name, ..]) => draft.unused.add(Owner::File, [*name]),
             (Some("NODES"), words) => draft.add_node(node(words, place)?)?,
-            (Some("LINKS"), words) => draft.add_edge(link(words, place)?)?,
-            (Some("DEMANDS"), words) => draft.demands.push(demand(words, place)?),
-            (Some(_), words) => {
+            (Some("LINKS"), words) => {
+                draft.unused.add(Owner::Link, ["costs", "modules"]);
+                draft.add_edge(link(words, place)?)?;
+            }
+            (Some("DEMANDS"), words) => {
+                draft.unused.add(Owner::File, ["routing_unit", "max_path_length"]);
+                draft.demands.push(demand(words, place)?);
+            }
+            (Some(other), words) => {
+                draft.unused.add(Owner::File, [other]);
                 let count = |bracket| words.iter().filter(|&&word| word == bracket).count();
                 depth = (depth + count("(")).saturating_sub(count(")"));
             }

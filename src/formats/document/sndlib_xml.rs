@@ -6,6 +6,12 @@ use super::{Format, attributes};
 use crate::error::{Place, Result};
 use crate::formats::{Unit, names};
 
+#[rustfmt::skip]
+const USED: [&str; 20] = [
+    "version", "meta", "unit", "networkStructure", "nodes", "coordinatesType", "node", "id", "coordinates", "x", "y",
+    "links", "link", "source", "target", "preInstalledModule", "capacity", "demands", "demand", "demandValue",
+];
+
 /// SNDlib keeps directions in a separate model file. Its directed instances list each link both ways, and its
 /// undirected demands form a triangular matrix.
 pub fn draft(format: Format, file: &Place) -> Draft {
@@ -16,6 +22,7 @@ pub fn draft(format: Format, file: &Place) -> Draft {
 
 pub fn read(root: &Element) -> Result<Draft> {
     let mut draft = draft(Format::SndlibXml, &root.place);
+    draft.unused.add_tree(root, &USED);
     draft.capacity_unit = root.child("meta").and_then(|meta| Unit::named(meta.get("unit")?));
     draft.demand_unit.clone_from(&draft.capacity_unit);
     let parts = |name| root.all("networkStructure").flat_map(move |structure| structure.all(name));

@@ -37,6 +37,10 @@ impl Column {
         self.found.unit.clone()
     }
 
+    pub fn has_length_unit(&self) -> bool {
+        self.found.has_length_unit
+    }
+
     pub fn time_unit(&self) -> Option<TimeUnit> {
         self.found.time_unit
     }
