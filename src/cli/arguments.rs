@@ -161,6 +161,9 @@ pub struct InspectArguments {
     /// Read a table as demands, where it could be links
     #[arg(long)]
     pub demands: bool,
+    /// Read a table as links, where it could be demands
+    #[arg(long, conflicts_with_all = ["demands", "topology"])]
+    pub links: bool,
     /// Read the file as demands, and match them to this network
     #[arg(long, value_name = "T")]
     pub topology: Option<PathBuf>,

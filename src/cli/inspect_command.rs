@@ -8,7 +8,7 @@ use super::network_file::locate;
 use super::output_file::OutputFile;
 use super::{print, tell};
 use crate::error::{Place, Result};
-use crate::formats::document::{self, Content, Document, Options};
+use crate::formats::document::{self, Content, Document, Format, Options};
 use crate::formats::{Notes, Source, plain, series};
 use crate::network::Network;
 
@@ -28,7 +28,14 @@ pub fn inspect(arguments: &InspectArguments) -> Result<()> {
         }
         _ => vec![source],
     };
-    let reader = Reader { options, network: network.as_deref(), as_demands: arguments.demands || sources.len() > 1 };
+    let content = match network.as_deref() {
+        Some(network) => Content::Demands(Some(network.node_count())),
+        None if arguments.demands || sources.len() > 1 => Content::Demands(None),
+        None if arguments.links => Content::Topology,
+        None => Content::Unknown,
+    };
+    let reader =
+        Reader { options, network: network.as_deref(), content, exports_demands: arguments.demands_csv.is_some() };
     let mut description: Option<Description> = None;
     for (position, source) in sources.iter().enumerate() {
         let document = notes.for_series(position, |notes| reader.read(source, notes))?;
@@ -47,16 +54,25 @@ struct Reader<'a> {
     options: Options,
     /// The topology that the demands must fit.
     network: Option<&'a Network>,
-    as_demands: bool,
+    content: Content,
+    exports_demands: bool,
 }
 
 impl Reader<'_> {
     fn read(&self, source: &Source, notes: &mut Notes) -> Result<Document> {
-        let content = match self.network {
-            None if !self.as_demands => Content::Unknown,
-            network => Content::Demands(network.map(Network::node_count)),
-        };
-        let document = document::read(source, &self.options, content, notes)?;
+        let mut document = document::read(source, &self.options, self.content, notes)?;
+        match (self.content, document.format) {
+            (Content::Unknown, Format::Adjacency) if self.exports_demands => {
+                document = document::read(source, &self.options, Content::Demands(None), notes)?;
+            }
+            (Content::Unknown, Format::Adjacency) => {
+                notes.assume(&source.place(), "the matrix looks like a topology; --demands reads it as demands");
+            }
+            (Content::Unknown, Format::Matrix) => {
+                notes.assume(&source.place(), "the matrix is read as demands; --links reads it as a topology");
+            }
+            _ => {}
+        }
         notes.absorb(document.notes.clone());
         match (&document.demands, self.network) {
             (Some(list), Some(network)) => drop(list.on(network, None, notes)?),
@@ -68,7 +84,7 @@ impl Reader<'_> {
                     .place()
                     .error("the file has no links and no demands", "add some, or name another file"));
             }
-            (None, _) if content != Content::Unknown => {
+            (None, _) if matches!(self.content, Content::Demands(_)) => {
                 return Err(source.place().error("the file has no demands", "name a file that has some"));
             }
             (None, _) => {}

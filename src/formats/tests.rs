@@ -193,7 +193,7 @@ fn doubtful_files_are_refused_with_their_cause() {
         ("4 8\n0 1\n1 2\n", "promises 8 rows, but 2 follow"),
         ("2\n2\n1 2 5\n2 3 5\n", "promises 2 nodes"),
         ("a b 1\nNew York b 2\nb c 3\n", "line 2: the row has 4 cells"),
-        ("0,1,1\n1,0,1\n1,1,0\n", "square matrix"),
+        (",a,b,c\na,0,1,1\nb,1,0,1\nC.,1,1,0\n", "a column is labelled `c`, but no row is"),
         ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]", "line 3: the file has no node `2`"),
         ("graph [\nnode [ id 1 ]\nnode [ id 1 ] ]", "line 3: the node `1` is repeated"),
         ("graph [\nnode [ id 1 ", "line 2: the file ends inside"),
@@ -213,7 +213,7 @@ fn doubtful_files_are_refused_with_their_cause() {
         assert!(error.contains(cause), "{cause}: {error}");
     }
     let ragged = parse(",a,b,c\na,0,1,2\nb,1,0\nc,1,2,0\n", Content::Demands(Some(3))).map(drop).unwrap_err();
-    assert!(ragged.to_string().contains("line 3: the row has 2 demands"), "{ragged}");
+    assert!(ragged.to_string().contains("line 3: the row has 2 values"), "{ragged}");
 }
 
 #[test]

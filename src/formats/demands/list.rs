@@ -32,7 +32,7 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<DemandL
 
 /// A square matrix, or else rows of source, target and demand. `node_count` is the topology's, if known.
 pub fn from_grid(grid: &Grid, node_count: Option<usize>) -> Result<(Format, DemandList)> {
-    if let Some(matrix) = square::read(grid, node_count)? {
+    if let Some(matrix) = square::read(grid, node_count, "demand")? {
         return Ok((Format::Matrix, matrix));
     }
     let listing = Listing::of(grid)?;

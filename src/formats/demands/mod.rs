@@ -7,7 +7,7 @@ mod totals;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 pub(super) use list::{from_grid, from_table};
-pub(super) use square::is_square;
+pub(super) use square::{is_blank, is_square, read as read_square};
 
 use super::{Notes, Unit, limits, names};
 use crate::error::{Error, Place, Result};
@@ -31,6 +31,8 @@ pub struct DemandList {
     pub(super) ids: Vec<String>,
     /// Whether the nodes are only the rows of a matrix without labels.
     by_position: bool,
+    /// The number of rows, if the file is a square matrix.
+    pub(super) rows: Option<usize>,
     pub entries: Vec<Entry>,
     /// Whether each entry stands for both directions.
     pub undirected: bool,
@@ -49,6 +51,7 @@ impl DemandList {
             nodes: Nodes::default(),
             ids: Vec::new(),
             by_position: false,
+            rows: None,
             entries: Vec::new(),
             undirected: false,
             unit: None,
@@ -68,6 +71,10 @@ impl DemandList {
         }
         self.entries.push(Entry { ends, value, class, place });
         Ok(())
+    }
+
+    pub(super) fn is_unlabelled(&self) -> bool {
+        self.by_position
     }
 
     /// Whether no pair is listed in both directions.

@@ -13,7 +13,7 @@ struct Layout<'a> {
     has_row_labels: bool,
 }
 
-pub(super) fn is_blank(cell: &str) -> bool {
+pub fn is_blank(cell: &str) -> bool {
     matches!(cell, "" | "-" | "–" | "—")
 }
 
@@ -26,8 +26,8 @@ pub fn is_square(grid: &Grid) -> bool {
     totals::without(grid, &mut Notes::default()).is_ok_and(|grid| layout(&grid, None).is_some())
 }
 
-/// `None` if the table is no matrix.
-pub fn read(grid: &Grid, node_count: Option<usize>) -> Result<Option<DemandList>> {
+/// `None` if the table is no matrix. `what` names a cell in messages.
+pub fn read(grid: &Grid, node_count: Option<usize>, what: &str) -> Result<Option<DemandList>> {
     let mut notes = Notes::default();
     let grid = &*totals::without(grid, &mut notes)?;
     let Some(Layout { targets, rows, has_row_labels }) = layout(grid, node_count) else { return Ok(None) };
@@ -36,8 +36,12 @@ pub fn read(grid: &Grid, node_count: Option<usize>) -> Result<Option<DemandList>
         notes.assume(&grid.place(title), "this line above the matrix is skipped as a title");
     }
     limits::NODES.check(rows.len(), &grid.file)?;
-    let mut list =
-        DemandList { by_position: targets.is_none() && !has_row_labels, notes, ..DemandList::new(&grid.file) };
+    let mut list = DemandList {
+        by_position: targets.is_none() && !has_row_labels,
+        rows: Some(rows.len()),
+        notes,
+        ..DemandList::new(&grid.file)
+    };
     let sources: Vec<String> = match &targets {
         _ if has_row_labels => rows.iter().map(|row| label(&row.cells[0])).collect(),
         Some(targets) => targets.clone(),
@@ -55,11 +59,11 @@ pub fn read(grid: &Grid, node_count: Option<usize>) -> Result<Option<DemandList>
         let cells = row.cells.len() - usize::from(has_row_labels);
         // A short row would shift or lose demands.
         if cells < targets.len() || row.width() > targets.len() + usize::from(has_row_labels) {
-            let cause = format!("the row has {cells} demands, but the matrix has {} columns", targets.len());
-            return Err(grid.place(row).error(cause, "give each row one cell for each node, with 0 for no demand"));
+            let cause = format!("the row has {cells} values, but the matrix has {} columns", targets.len());
+            return Err(grid.place(row).error(cause, "give each row one cell for each node, with 0 for none"));
         }
         for (cell, target) in row.cells.iter().skip(has_row_labels.into()).zip(&targets) {
-            let value = if is_blank(cell) { 0.0 } else { grid.non_negative(row, cell, "demand")? };
+            let value = if is_blank(cell) { 0.0 } else { grid.non_negative(row, cell, what)? };
             if value > 0.0 {
                 list.add([source, target], value, None, grid.place(row))?;
             }

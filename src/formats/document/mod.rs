@@ -1,5 +1,6 @@
 //! Topology and demand files of every format. The content tells the format.
 
+mod adjacency;
 mod attributes;
 mod direction;
 mod draft;
@@ -29,6 +30,7 @@ use super::table::{Grid, Table};
 use super::{Columns, Notes, Source, Unit, names};
 use crate::error::{Place, Result};
 use crate::network::Network;
+use adjacency::Adjacency;
 use draft::Draft;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +38,7 @@ pub enum Format {
     EdgeList,
     DemandList,
     Matrix,
+    Adjacency,
     SndlibNative,
     SndlibXml,
     Gml,
@@ -50,6 +53,7 @@ impl Format {
             Self::EdgeList => "edge list",
             Self::DemandList => "demand list",
             Self::Matrix => "square matrix",
+            Self::Adjacency => "adjacency matrix",
             Self::SndlibNative => "SNDlib native",
             Self::SndlibXml => "SNDlib XML",
             Self::Gml => "GML",
@@ -181,15 +185,22 @@ fn from_table(text: &str, file: &Place, options: &Options, content: Content) -> 
         };
     }
     let grid = Grid::read(text, file)?;
-    match content {
-        Content::Demands(node_count) => of_demands(demands::from_grid(&grid, node_count)?),
-        Content::Unknown if demands::is_square(&grid) || Listing::of(&grid)?.is_of_requests() => {
-            of_demands(demands::from_grid(&grid, None)?)
+    let adjacency = match content {
+        Content::Demands(node_count) => return of_demands(demands::from_grid(&grid, node_count)?),
+        Content::Topology => Adjacency::read(&grid)?,
+        Content::Unknown => {
+            let adjacency = Adjacency::read(&grid)?;
+            let is_square = demands::is_square(&grid);
+            match adjacency.filter(|matrix| !is_square || matrix.looks_like_links(file)) {
+                None if is_square || Listing::of(&grid).is_ok_and(|listing| listing.is_of_requests()) => {
+                    return of_demands(demands::from_grid(&grid, None)?);
+                }
+                links => links,
+            }
         }
-        _ if demands::is_square(&grid) && grid.rows.iter().any(|row| row.cells.len() > 2) => Err(file.error(
-            "this is a square matrix, and a topology is a list of links",
-            "write one row for each link, under the header source,target",
-        )),
-        _ => edge_list::from_guess(&grid, text)?.finish(options),
+    };
+    match adjacency {
+        Some(matrix) => matrix.draft(file)?.finish(options),
+        None => edge_list::from_guess(&grid, text)?.finish(options),
     }
 }
