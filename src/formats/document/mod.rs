@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod attributes;
+mod brite;
 mod direction;
 mod draft;
 mod edge_list;
@@ -13,6 +14,8 @@ mod naming;
 mod net2plan;
 mod node_link;
 mod plausibility;
+mod repetita;
+mod rocketfuel;
 mod sndlib_native;
 mod sndlib_xml;
 mod tree;
@@ -45,6 +48,9 @@ pub enum Format {
     GraphMl,
     NodeLink,
     Net2Plan,
+    Repetita,
+    Rocketfuel,
+    Brite,
 }
 
 impl Format {
@@ -60,6 +66,9 @@ impl Format {
             Self::GraphMl => "GraphML",
             Self::NodeLink => "node-link JSON",
             Self::Net2Plan => "Net2Plan",
+            Self::Repetita => "REPETITA",
+            Self::Rocketfuel => "Rocketfuel weights",
+            Self::Brite => "BRITE",
         }
     }
 }
@@ -151,6 +160,12 @@ pub(super) fn parse(
         sndlib_native::read(text, file)?
     } else if gml::is_gml(start) {
         gml::read(text, file)?
+    } else if repetita::is_repetita(start) {
+        repetita::read(text, file)?
+    } else if brite::is_brite(start) {
+        brite::read(text, file)?
+    } else if !matches!(content, Content::Demands(_)) && rocketfuel::is_rocketfuel(start) {
+        rocketfuel::read(text, file)?
     } else {
         return from_table(text, file, options, content);
     };
