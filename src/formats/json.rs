@@ -41,6 +41,12 @@ impl<'de> Deserialize<'de> for Name {
     }
 }
 
+/// Any JSON, for the files of other programs.
+pub fn parse(text: &str, file: &Place) -> Result<Value> {
+    serde_json::from_str(text)
+        .map_err(|error| malformed(&error, file, "valid JSON", "correct the file, or export it again".to_owned()))
+}
+
 /// Reads a `kind` of document, such as a state. One without a format number is of format 1.
 pub fn read<T: DeserializeOwned>(source: &Source, kind: &str, notes: &mut Notes) -> Result<T> {
     #[derive(Deserialize)]

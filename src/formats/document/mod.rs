@@ -7,8 +7,10 @@ mod direction;
 mod draft;
 mod edge_list;
 mod gml;
+mod gnpy;
 mod graphml;
 mod lengths;
+mod lines;
 mod listing;
 mod naming;
 mod net2plan;
@@ -30,7 +32,7 @@ pub(super) use listing::Listing;
 use super::demands::{self, DemandList};
 use super::field::{SOURCE, TARGET, VOLUME};
 use super::table::{Grid, Table};
-use super::{Columns, Notes, Source, Unit, names};
+use super::{Columns, Notes, Source, Unit, json, names};
 use crate::error::{Place, Result};
 use crate::network::Network;
 use adjacency::Adjacency;
@@ -48,6 +50,7 @@ pub enum Format {
     GraphMl,
     NodeLink,
     Net2Plan,
+    Gnpy,
     Repetita,
     Rocketfuel,
     Brite,
@@ -66,6 +69,7 @@ impl Format {
             Self::GraphMl => "GraphML",
             Self::NodeLink => "node-link JSON",
             Self::Net2Plan => "Net2Plan",
+            Self::Gnpy => "GNPy JSON",
             Self::Repetita => "REPETITA",
             Self::Rocketfuel => "Rocketfuel weights",
             Self::Brite => "BRITE",
@@ -155,7 +159,7 @@ pub(super) fn parse(
     {
         from_xml(text, file, options, notes)?
     } else if start.starts_with('{') || start.contains("\"nodes\": [") {
-        node_link::read(text, file)?
+        from_json(text, file)?
     } else if sndlib_native::is_native(start) {
         sndlib_native::read(text, file)?
     } else if gml::is_gml(start) {
@@ -170,6 +174,14 @@ pub(super) fn parse(
         return from_table(text, file, options, content);
     };
     draft.finish(options)
+}
+
+fn from_json(text: &str, file: &Place) -> Result<Draft> {
+    let root = json::parse(text, file)?;
+    match gnpy::topology_in(&root) {
+        Some(topology) => gnpy::read(topology, file),
+        None => node_link::read(&root, file),
+    }
 }
 
 fn from_xml(text: &str, file: &Place, options: &Options, notes: &mut Notes) -> Result<Draft> {

@@ -7,12 +7,9 @@ use super::draft::{Draft, Edge};
 use super::{Format, attributes};
 use crate::error::{Place, Result};
 use crate::formats::field::{Field, SOURCE, TARGET};
-use crate::formats::{json, names};
+use crate::formats::names;
 
-pub fn read(text: &str, file: &Place) -> Result<Draft> {
-    let root: Value = serde_json::from_str(text).map_err(|error| {
-        json::malformed(&error, file, "valid JSON", "correct the file, or export it again".to_owned())
-    })?;
+pub fn read(root: &Value, file: &Place) -> Result<Draft> {
     let (nodes, key) = (root["nodes"].as_array(), if root["links"].is_array() { "links" } else { "edges" });
     let Some((nodes, links)) = nodes.zip(root[key].as_array()) else {
         return Err(
@@ -21,7 +18,7 @@ pub fn read(text: &str, file: &Place) -> Result<Draft> {
     };
     let mut draft = Draft::new(Format::NodeLink, file);
     let taken = ["nodes", key, "directed", "multigraph", "graph", "slots"];
-    Units::of_graph(&attributes_of_graph(&root), &taken, &mut draft)?;
+    Units::of_graph(&attributes_of_graph(root), &taken, &mut draft)?;
     Units::of_graph(&attributes_of_graph(&root["graph"]), &["demands"], &mut draft)?;
     for (position, entry) in nodes.iter().enumerate() {
         let id = entry.get("id").or(entry.get("name")).or(Some(entry).filter(|entry| !entry.is_object()));
@@ -97,7 +94,7 @@ pub fn python_dictionary(text: &str, place: &Place) -> Result<Vec<(String, Strin
     })
 }
 
-fn text_of(value: &Value) -> String {
+pub fn text_of(value: &Value) -> String {
     match value {
         Value::String(text) => names::tidy(text).into_owned(),
         // The id 3.0 is the id 3.
