@@ -1,50 +1,132 @@
-//! Candidate routes listed by the user.
+//! Candidate routes listed by the user, as a table or as Flex Net Sim's JSON.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+
+use serde::Deserialize;
 
 use super::field::{ROUTE, SOURCE, TARGET};
+use super::json::{self, Extra, Name};
 use super::table::Table;
 use super::{Columns, Notes, Source, limits, names};
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::network::{Candidates, Network, NodeId, Route, route_names};
 
 /// Node names do not tell parallel links apart, so a row stands for every choice among them.
 const MAX_ROUTES_PER_ROW: usize = 4096;
 
-/// The first `k` rows of each node pair, in file order.
+/// The first `k` paths of each node pair, in file order.
 pub fn read(source: &Source, network: &Network, k: usize, columns: &Columns, notes: &mut Notes) -> Result<Candidates> {
-    let (text, file, fields) = (source.text(notes)?, source.place(), [&SOURCE, &TARGET, &ROUTE]);
-    let mut table = Table::of_text(&text, &file, &fields, columns)?;
+    let (text, file) = (source.text(notes)?, source.place());
+    let mut routes = Routes::new(network, k);
+    if names::trim(&text).starts_with('{') {
+        from_json(&text, &file, &mut routes, notes)?;
+    } else {
+        from_table(&text, &file, columns, &mut routes, notes)?;
+    }
+    Ok(Candidates::Listed(routes.by_ends))
+}
+
+fn from_table(text: &str, file: &Place, columns: &Columns, routes: &mut Routes<'_>, notes: &mut Notes) -> Result<()> {
+    let (fields, network) = ([&SOURCE, &TARGET, &ROUTE], routes.network);
+    let mut table = Table::of_text(text, file, &fields, columns)?;
     let [from, to, route] = table.required(fields)?;
     table.note_other_columns(&[&from, &to, &route].map(Some), notes);
-    let mut rows_seen: HashMap<_, usize> = HashMap::new();
-    let (mut listed, mut count): (Vec<Vec<Vec<Route>>>, _) = (vec![Vec::new(); network.node_count()], 0);
     while table.advance()? {
-        let ends = table.ends([&from, &to], network)?;
-        let routes = expand(&table, &table.text(&route)?, ends, network)?;
-        count += routes.len();
-        limits::ROUTES.check(count, &file)?;
-        let seen = rows_seen.entry(ends).or_default();
+        let (ends, text) = (table.ends([&from, &to], network)?, table.text(&route)?);
+        let node = |name: &String| {
+            let before_arrow = || names::find(names::trim(name.strip_suffix('-')?), network.nodes());
+            table.node_named(names::trim(name), network).or_else(|error| before_arrow().ok_or(error))
+        };
+        let nodes = route_names(&text).iter().map(node).collect::<Result<Vec<_>>>()?;
+        routes.add(ends, &nodes, &table.place())?;
+    }
+    table.close(notes);
+    Ok(())
+}
+
+#[derive(Deserialize)]
+struct FlexNetSimFile {
+    routes: Vec<FlexNetSimPair>,
+    #[serde(flatten)]
+    unused: Extra,
+}
+
+#[derive(Deserialize)]
+struct FlexNetSimPair {
+    src: Name,
+    dst: Name,
+    /// Each is a list of nodes.
+    paths: Vec<Vec<Name>>,
+    #[serde(flatten)]
+    unused: Extra,
+}
+
+fn from_json(text: &str, file: &Place, routes: &mut Routes<'_>, notes: &mut Notes) -> Result<()> {
+    let listed: FlexNetSimFile = serde_json::from_str(text).map_err(|error| {
+        let remedy = "write a list `routes`, whose entries have `src`, `dst` and `paths`";
+        json::malformed(&error, file, "a route file of Flex Net Sim", remedy.to_owned())
+    })?;
+    let (known, mut loops) = (routes.network.nodes(), Vec::new());
+    for (position, pair) in listed.routes.iter().enumerate() {
+        let place = Place::new(format_args!("{file}, routes[{position}]"));
+        let node = |Name(name): &Name| {
+            names::find(&names::tidy(name), known).ok_or_else(|| names::unknown(name, known, &place))
+        };
+        let ends = (node(&pair.src)?, node(&pair.dst)?);
+        if ends.0 == ends.1 {
+            loops.push(place);
+            continue;
+        }
+        for path in &pair.paths {
+            routes.add(ends, &path.iter().map(node).collect::<Result<Vec<_>>>()?, &place)?;
+        }
+    }
+    notes.warn_of_all(&loops, "dropping the routes from a node to itself");
+    let of_pairs = listed.routes.iter().flat_map(|pair| pair.unused.keys());
+    let unused: BTreeSet<&str> = listed.unused.keys().chain(of_pairs).map(String::as_str).collect();
+    if !unused.is_empty() {
+        notes.assume(file, format!("the fields `{}` are not used", Vec::from_iter(unused).join("`, `")));
+    }
+    Ok(())
+}
+
+/// The routes of a file so far.
+struct Routes<'a> {
+    network: &'a Network,
+    paths_wanted: usize,
+    paths_seen: HashMap<(NodeId, NodeId), usize>,
+    count: usize,
+    /// By source and target.
+    by_ends: Vec<Vec<Vec<Route>>>,
+}
+
+impl<'a> Routes<'a> {
+    fn new(network: &'a Network, paths_wanted: usize) -> Self {
+        let by_ends = vec![Vec::new(); network.node_count()];
+        Self { network, paths_wanted, paths_seen: HashMap::new(), count: 0, by_ends }
+    }
+
+    fn add(&mut self, ends: (NodeId, NodeId), nodes: &[NodeId], place: &Place) -> Result<()> {
+        let routes = along(nodes, ends, self.network, place)?;
+        self.count += routes.len();
+        limits::ROUTES.check(self.count, &place.file())?;
+        let seen = self.paths_seen.entry(ends).or_default();
         *seen += 1;
-        if *seen <= k {
-            let by_target = &mut listed[ends.0];
+        if *seen <= self.paths_wanted {
+            let by_target = &mut self.by_ends[ends.0];
             by_target.resize(by_target.len().max(ends.1 + 1), Vec::new());
             by_target[ends.1].extend(routes);
         }
+        Ok(())
     }
-    table.close(notes);
-    Ok(Candidates::Listed(listed))
 }
 
-fn expand(table: &Table<'_>, text: &str, (source, target): (NodeId, NodeId), network: &Network) -> Result<Vec<Route>> {
-    let node = |name: &String| {
-        let before_arrow = || names::find(names::trim(name.strip_suffix('-')?), network.nodes());
-        table.node_named(names::trim(name), network).or_else(|error| before_arrow().ok_or(error))
-    };
-    let nodes = route_names(text).iter().map(node).collect::<Result<Vec<_>>>()?;
+/// Every route through `nodes`.
+fn along(nodes: &[NodeId], (source, target): (NodeId, NodeId), network: &Network, place: &Place) -> Result<Vec<Route>> {
+    let text = || nodes.iter().map(|&node| network.name(node)).collect::<Vec<_>>().join(">");
     let wrong = |fault: String| {
-        let remedy = "list each node from source to target once, joined by `>`";
-        table.error(format!("the route `{text}` is wrong: {fault}"), remedy)
+        let remedy = "list each node from source to target once; in a table, join them by `>`";
+        place.error(format!("the route `{}` is wrong: {fault}", text()), remedy)
     };
     if nodes.len() > network.node_count() {
         return Err(wrong("it visits a node twice".to_owned()));
@@ -57,8 +139,8 @@ fn expand(table: &Table<'_>, text: &str, (source, target): (NodeId, NodeId), net
             return Err(wrong(format!("no link leads from `{}` to `{}`", network.name(hop[0]), network.name(hop[1]))));
         }
         if routes.len() > MAX_ROUTES_PER_ROW {
-            return Err(table.error(
-                format!("parallel links turn `{text}` into more than {MAX_ROUTES_PER_ROW} routes"),
+            return Err(place.error(
+                format!("parallel links turn `{}` into more than {MAX_ROUTES_PER_ROW} routes", text()),
                 "merge parallel links, or let the routes be computed",
             ));
         }
