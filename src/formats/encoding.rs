@@ -6,20 +6,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Notes;
 use super::source::unreadable;
+use super::unsupported::Unsupported;
 use crate::error::{Place, Result};
 
 const CHUNK: u64 = 1 << 16;
-
-const SPREADSHEET: (&str, &str) = ("a spreadsheet or a ZIP archive", "save the sheet as CSV, or unpack the archive");
-const UTF_32: (&str, &str) = ("UTF-32 text", "save the file as UTF-8");
-/// First bytes, with what they mean and the remedy.
-const NOT_READ: [(&[u8], (&str, &str)); 5] = [
-    (b"PK\x03\x04", SPREADSHEET),
-    (b"\xd0\xcf\x11\xe0", SPREADSHEET),
-    (b"\x1f\x8b", ("a compressed file", "unpack it first")),
-    (b"\xff\xfe\0\0", UTF_32),
-    (b"\0\0\xfe\xff", UTF_32),
-];
 
 /// UTF-16 if it looks so; else UTF-8 if it is valid; else what an XML declaration says; else Windows-1252.
 pub fn detect(mut bytes: impl Read, place: &Place, notes: &mut Notes) -> Result<&'static Encoding> {
@@ -28,8 +18,8 @@ pub fn detect(mut bytes: impl Read, place: &Place, notes: &mut Notes) -> Result<
     };
     let mut buffer = Vec::new();
     let mut more = fill(&mut buffer)?;
-    if let Some((_, (kind, remedy))) = NOT_READ.iter().find(|(start, _)| buffer.starts_with(start)) {
-        return Err(place.error(format!("this is {kind}"), *remedy));
+    if let Some(format) = Unsupported::of_bytes(&buffer) {
+        return Err(format.error(place));
     }
     if let Some(wide) = utf16(&buffer) {
         return Ok(wide);

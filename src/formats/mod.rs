@@ -21,6 +21,7 @@ mod table;
 mod tests;
 pub mod trace;
 mod unit;
+mod unsupported;
 
 pub use columns::Columns;
 pub use notes::Notes;

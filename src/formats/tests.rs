@@ -223,7 +223,7 @@ fn what_is_no_text_is_named() {
     assert_eq!(detect(&padded).unwrap().name(), "UTF-8");
     assert_eq!(detect(b"<?xml version='1.0' encoding='ISO-8859-2'?><a>\xb3</a>").unwrap().name(), "ISO-8859-2");
     let cases: [(&[u8], _); 3] = [
-        (b"PK\x03\x04", "spreadsheet"),
+        (b"PK\x03\x04", "a ZIP archive"),
         (b"a\0\0\0\0\0", "not a text file"),
         (b"\xc3\xa9\n\xe9", "line 2: this line is not UTF-8"),
     ];

@@ -32,6 +32,7 @@ pub(super) use listing::Listing;
 use super::demands::{self, DemandList};
 use super::field::{SOURCE, TARGET, VOLUME};
 use super::table::{Grid, Table};
+use super::unsupported::Unsupported;
 use super::{Columns, Notes, Source, Unit, json, names};
 use crate::error::{Place, Result};
 use crate::network::Network;
@@ -154,6 +155,9 @@ pub(super) fn parse(
     notes: &mut Notes,
 ) -> Result<Document> {
     let start = names::trim(text);
+    if let Some(format) = Unsupported::of_text(start) {
+        return Err(format.error(file));
+    }
     let draft = if start.starts_with('<') && !Table::has_header(text, &[&SOURCE, &TARGET], &options.columns)
         || start.starts_with("<?xml")
     {
@@ -178,13 +182,17 @@ pub(super) fn parse(
 
 fn from_json(text: &str, file: &Place) -> Result<Draft> {
     let root = json::parse(text, file)?;
-    match gnpy::topology_in(&root) {
-        Some(topology) => gnpy::read(topology, file),
-        None => node_link::read(&root, file),
+    match (gnpy::topology_in(&root), Unsupported::of_json(&root)) {
+        (Some(topology), _) => gnpy::read(topology, file),
+        (None, Some(format)) => Err(format.error(file)),
+        (None, None) => node_link::read(&root, file),
     }
 }
 
 fn from_xml(text: &str, file: &Place, options: &Options, notes: &mut Notes) -> Result<Draft> {
+    if let Some(format) = xml::root_name(text).and_then(|name| Unsupported::of_xml(&name)) {
+        return Err(format.error(file));
+    }
     let root = xml::parse(text, file)?;
     match &root.name[..] {
         "graphml" => graphml::read(&root),
@@ -192,7 +200,7 @@ fn from_xml(text: &str, file: &Place, options: &Options, notes: &mut Notes) -> R
         "network" => net2plan::read(&root, options.layer.as_deref(), notes),
         other => Err(root.place.error(
             format!("an XML file that starts with <{other}> is not a known format"),
-            "use SNDlib XML, GraphML or Net2Plan; if this is a web page, download the raw file",
+            "use SNDlib XML, GraphML or Net2Plan",
         )),
     }
 }

@@ -37,6 +37,18 @@ pub fn parse(text: &str, file: &Place) -> Result<Element> {
     }
 }
 
+/// The name of the first element, even if the rest is not valid, as in most web pages.
+pub fn root_name(text: &str) -> Option<String> {
+    let mut reader = Reader::from_str(text);
+    loop {
+        match reader.read_event().ok()? {
+            Event::Start(tag) | Event::Empty(tag) => return Some(tag.local_name().as_ref().to_owned()),
+            Event::Eof => return None,
+            _ => {}
+        }
+    }
+}
+
 fn element(tag: &BytesStart<'_>, place: Place) -> Result<Element> {
     let mut element = Element::new(tag.local_name().as_ref(), place);
     for attribute in tag.attributes() {
