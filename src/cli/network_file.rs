@@ -15,16 +15,16 @@ pub fn locate(path: &Path, reading: &ReadingArguments) -> Result<(Source, Option
         Place::new("--column").error("a meaning is no known column", remedy)
     })?;
     let built_in = || built_in::TOPOLOGIES.iter().chain(built_in::MATRICES);
-    match built_in().find(|(name, _)| *name == typed) {
-        Some(&(name, text)) => Ok((Source::BuiltIn { name, text }, Options { directed: Some(false), layer, columns })),
-        None if path.exists() => Ok((
-            Source::File(path.to_owned()),
-            Options { directed: (reading.directed || reading.undirected).then_some(reading.directed), layer, columns },
-        )),
-        None => {
-            let names: Vec<&str> = built_in().map(|(name, _)| *name).collect();
-            let remedy = format!("check the path; for a built-in, {}", choose_from(&typed, &names));
-            Err(Place::new(&typed).error("there is no such file or built-in network", remedy))
-        }
+    if let Some(&(name, text)) = built_in().find(|(name, _)| *name == typed) {
+        return Ok((Source::BuiltIn { name, text }, Options { directed: Some(false), layer, columns }));
     }
+    // The path may also be a folder or a pipe.
+    let source = if path.exists() { Some(Source::File(path.to_owned())) } else { Source::at(path) };
+    let source = source.ok_or_else(|| {
+        let names: Vec<&str> = built_in().map(|(name, _)| *name).collect();
+        let remedy = format!("check the path; for a built-in, {}", choose_from(&typed, &names));
+        Place::new(&typed).error("there is no such file or built-in network", remedy)
+    })?;
+    let directed = (reading.directed || reading.undirected).then_some(reading.directed);
+    Ok((source, Options { directed, layer, columns }))
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Place, Result};
-use crate::formats::durable;
+use crate::formats::{Source, durable};
 
 pub struct OutputFile<'a>(&'a Path);
 
@@ -16,7 +16,9 @@ impl<'a> OutputFile<'a> {
             if !existing.is_file() {
                 return Err(place.error("this is not a regular file", "choose another file"));
             }
-            if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == existing)) {
+            // An input may name a sheet after its file.
+            let stored_at = |input: &&Path| Source::at(input)?.path()?.canonicalize().ok();
+            if inputs.iter().filter_map(stored_at).any(|input| input == existing) {
                 return Err(place.error("the output would replace an input", "choose another file"));
             }
             if !force && !std::fs::read_to_string(&existing).is_ok_and(|text| text.is_empty() || is_the_same(&text)) {

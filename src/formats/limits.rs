@@ -9,6 +9,7 @@ pub struct Limit {
 
 /// Traces are streamed, and may be of any size.
 pub const FILE_BYTES: Limit = Limit { most: 256 << 20, of: "bytes in a file" };
+pub const UNPACKED_BYTES: Limit = Limit { most: FILE_BYTES.most, of: "bytes in the unpacked workbook" };
 pub const ROW_BYTES: Limit = Limit { most: 16 << 20, of: "bytes in a row" };
 pub const NESTING: Limit = Limit { most: 100, of: "levels of nesting" };
 pub const ELEMENTS: Limit = Limit { most: 10_000_000, of: "elements in a file" };

@@ -22,6 +22,7 @@ mod tests;
 pub mod trace;
 mod unit;
 mod unsupported;
+mod workbook;
 
 pub use columns::Columns;
 pub use notes::Notes;

@@ -16,7 +16,7 @@ const MAX_ROUTES_PER_ROW: usize = 4096;
 
 /// The first `k` paths of each node pair, in file order.
 pub fn read(source: &Source, network: &Network, k: usize, columns: &Columns, notes: &mut Notes) -> Result<Candidates> {
-    let (text, file) = (source.text(notes)?, source.place());
+    let (text, file) = (source.table_text(notes)?, source.place());
     let mut routes = Routes::new(network, k);
     if names::trim(&text).starts_with('{') {
         from_json(&text, &file, &mut routes, notes)?;

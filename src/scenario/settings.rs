@@ -202,10 +202,11 @@ impl<'a> Settings<'a> {
         if let Some(&(name, text)) = built_in.iter().find(|(name, _)| *name == typed) {
             return Ok(Source::BuiltIn { name, text });
         }
-        let from_working_folder = self.given[key].assignment.is_override && Path::new(typed).exists();
+        let from_working_folder = self.given[key].assignment.is_override
+            && (Path::new(typed).exists() || Source::at(Path::new(typed)).is_some());
         let path = if from_working_folder { typed.into() } else { self.scenario.folder.join(typed) };
-        if path.is_file() {
-            return Ok(Source::File(path));
+        if let Some(source) = Source::at(&path) {
+            return Ok(source);
         }
         let names: Vec<&str> = other_names.iter().copied().chain(built_in.iter().map(|(name, _)| *name)).collect();
         let mut remedy = "check the path, which starts at the scenario's folder".to_owned();

@@ -194,7 +194,7 @@ fn refuse_to_replace_inputs<'a>(folder: &Path, inputs: impl Iterator<Item = &'a 
     let results: Vec<PathBuf> =
         result_files(folder).iter().filter_map(|name| folder.join(name).canonicalize().ok()).collect();
     for input in inputs {
-        if let Source::File(path) = input
+        if let Some(path) = input.path()
             && path.canonicalize().is_ok_and(|path| results.contains(&path))
         {
             return Err(place.error(

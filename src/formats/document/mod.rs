@@ -31,6 +31,7 @@ pub(super) use listing::Listing;
 
 use super::demands::{self, DemandList};
 use super::field::{SOURCE, TARGET, VOLUME};
+use super::source::Stored;
 use super::table::{Grid, Table};
 use super::unsupported::Unsupported;
 use super::{Columns, Notes, Source, Unit, json, names};
@@ -144,7 +145,12 @@ pub fn read_demands(source: &Source, options: &Options, network: &Network, notes
 
 /// `notes` takes what concerns the whole file.
 pub fn read(source: &Source, options: &Options, content: Content, notes: &mut Notes) -> Result<Document> {
-    parse(&source.text(notes)?, &source.place(), options, content, notes)
+    match source.stored(notes)? {
+        Stored::Text(text) => parse(&text, &source.place(), options, content, notes),
+        Stored::Workbook(book) => {
+            from_table(&book.choose(source.sheet(), notes)?.csv()?, &source.place(), options, content)
+        }
+    }
 }
 
 pub(super) fn parse(

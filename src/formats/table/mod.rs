@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use std::io::{BufRead, BufReader, Cursor, Read};
 
 pub use grid::{Grid, Row};
-pub use number::is_number;
+pub use number::{is_doubtful, is_number};
 
 use super::columns::HOW_TO_NAME;
 use super::field::{Field, Match, TimeUnit};

@@ -70,7 +70,8 @@ fn decimal_mark(cell: &str) -> Option<char> {
     cell.chars().rfind(|c| matches!(c, '.' | ',')).filter(|&mark| cell.matches(mark).count() == 1)
 }
 
-fn is_doubtful(cell: &str) -> bool {
+/// Whether the cell's only mark could be a decimal mark or a thousands separator.
+pub fn is_doubtful(cell: &str) -> bool {
     decimal_mark(cell).is_some_and(|mark| is_grouped(cell, mark))
 }
 
