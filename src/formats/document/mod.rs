@@ -8,6 +8,7 @@ mod draft;
 mod edge_list;
 mod gml;
 mod gnpy;
+mod gnpy_workbook;
 mod graphml;
 mod lengths;
 mod lines;
@@ -53,6 +54,7 @@ pub enum Format {
     NodeLink,
     Net2Plan,
     Gnpy,
+    GnpyWorkbook,
     Repetita,
     Rocketfuel,
     Brite,
@@ -72,6 +74,7 @@ impl Format {
             Self::NodeLink => "node-link JSON",
             Self::Net2Plan => "Net2Plan",
             Self::Gnpy => "GNPy JSON",
+            Self::GnpyWorkbook => "GNPy workbook",
             Self::Repetita => "REPETITA",
             Self::Rocketfuel => "Rocketfuel weights",
             Self::Brite => "BRITE",
@@ -148,6 +151,10 @@ pub fn read(source: &Source, options: &Options, content: Content, notes: &mut No
     match source.stored(notes)? {
         Stored::Text(text) => parse(&text, &source.place(), options, content, notes),
         Stored::Workbook(book) => {
+            let may_be_gnpy = source.sheet().is_none() && !matches!(content, Content::Demands(_));
+            if may_be_gnpy && let Some(draft) = gnpy_workbook::read(&book, &source.place())? {
+                return draft.finish(options);
+            }
             from_table(&book.choose(source.sheet(), notes)?.csv()?, &source.place(), options, content)
         }
     }
