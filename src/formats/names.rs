@@ -8,6 +8,8 @@ use super::field::key;
 use crate::error::{Error, Place, Result, nearest};
 use crate::network::{NodeId, Nodes};
 
+const ROW: &str = "row";
+
 /// Removes what cannot be seen at both ends.
 pub fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}'))
@@ -26,6 +28,17 @@ pub fn tidy(name: &str) -> Cow<'_, str> {
 pub fn whole_number(name: &str) -> Option<u64> {
     let number: f64 = name.parse().ok()?;
     ((0.0..1e15).contains(&number) && number.fract() == 0.0).then_some(number as u64)
+}
+
+/// The number in a name that only stands for a position: Net2Plan's `Node 3`, or [`row_name`].
+pub fn placeholder_number(name: &str) -> Option<u64> {
+    let rest = ["Node", "node", ROW].iter().find_map(|word| name.strip_prefix(word))?;
+    rest.trim_start_matches([' ', '-', '_']).parse().ok()
+}
+
+/// What a list calls the node at `position` in a matrix without labels.
+pub fn row_name(position: usize) -> String {
+    format!("{ROW} {}", position + 1)
 }
 
 /// Whether a label is that of a row or a column of sums.

@@ -5,7 +5,7 @@ use crate::error::{Place, Result};
 use crate::formats::document::{Format, Listing};
 use crate::formats::field::{CLASS, SOURCE, TARGET, VALUE, VOLUME};
 use crate::formats::table::{Grid, Table};
-use crate::formats::{Columns, names};
+use crate::formats::{Columns, limits, names};
 
 pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<DemandList> {
     let mut table = Table::of_text(text, file, &[&SOURCE, &TARGET], columns)?;
@@ -18,6 +18,13 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<DemandL
     while table.advance()? {
         let class = table.filled(&class).map(|column| table.text(column)).transpose()?.map(String::from);
         let source = table.text(&from)?;
+        // To be matched by position, a list must also name the nodes that have no demand.
+        if table.filled_cells() == 1 && names::placeholder_number(&source).is_some() && list.nodes.id(&source).is_none()
+        {
+            list.nodes.intern(&source);
+            limits::NODES.check(list.nodes.names().len(), &table.place())?;
+            continue;
+        }
         last_row = list.nodes.id(&source).is_none().then(|| (source.to_string(), table.place()));
         let target =
             table.text(&to).map_err(|error| names::refuse_total(&source, &table.place()).err().unwrap_or(error))?;

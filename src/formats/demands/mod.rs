@@ -4,7 +4,7 @@ mod list;
 mod square;
 mod totals;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 pub(super) use list::{from_grid, from_table};
 pub(super) use square::{is_blank, is_square, read as read_square};
@@ -115,10 +115,20 @@ impl DemandList {
     /// The topology's node for each of the file's own.
     fn find_nodes(&self, topology: &Nodes, notes: &mut Notes) -> Result<Vec<Option<NodeId>>> {
         if self.by_position {
-            return self.nodes_in_order(topology, notes);
+            return self.nodes_in_order(topology, "the matrix has no labels, so its rows", notes);
         }
         let find_all = |own: &[String]| own.iter().map(|name| names::find(name, topology)).collect::<Vec<_>>();
         let by_name = find_all(self.nodes.names());
+        let are_all_found = |found: &[Option<NodeId>]| !found.is_empty() && found.iter().all(Option::is_some);
+        if let Some(ranks) = self.placeholder_ranks()
+            && ranks.len() == topology.names().len()
+            && !are_all_found(&by_name)
+            && !are_all_found(&find_all(&self.ids))
+        {
+            let reason = format!("names such as `{}` are placeholders, so by position they", self.nodes.names()[0]);
+            let in_order = self.nodes_in_order(topology, &reason, notes)?;
+            return Ok(ranks.into_iter().map(|rank| in_order[rank]).collect());
+        }
         // Never a mixture, since two files may number the same names differently.
         if by_name.iter().all(Option::is_none) && !self.ids.is_empty() {
             notes.assume(&self.file, "no node name is in the topology, so the nodes are matched by id");
@@ -133,7 +143,17 @@ impl DemandList {
         Ok(by_name)
     }
 
-    fn nodes_in_order(&self, topology: &Nodes, notes: &mut Notes) -> Result<Vec<Option<NodeId>>> {
+    /// The position of each node, if all names are placeholders.
+    pub(super) fn placeholder_ranks(&self) -> Option<Vec<usize>> {
+        let numbers: Vec<u64> =
+            self.nodes.names().iter().map(|name| names::placeholder_number(name)).collect::<Option<_>>()?;
+        let sorted = Vec::from_iter(BTreeSet::from_iter(&numbers));
+        let ranks = numbers.iter().map(|number| sorted.partition_point(|&other| other < number));
+        (sorted.len() == numbers.len()).then(|| ranks.collect())
+    }
+
+    /// The topology's nodes by their numbers, or else as listed. `reason` starts the note that says so.
+    fn nodes_in_order(&self, topology: &Nodes, reason: &str, notes: &mut Notes) -> Result<Vec<Option<NodeId>>> {
         let (size, names) = (self.nodes.names().len(), topology.names());
         if size != names.len() {
             let cause = format!("the matrix has {size} rows and no labels, but the topology has {} nodes", names.len());
@@ -145,7 +165,7 @@ impl DemandList {
         }
         let first: Vec<&str> = order.iter().take(5).map(|&node| &names[node][..]).collect();
         let (first, more) = (first.join(", "), if size > 5 { ", ..." } else { "" });
-        notes.assume(&self.file, format!("the matrix has no labels, so its rows are the nodes {first}{more}"));
+        notes.assume(&self.file, format!("{reason} are the nodes {first}{more}"));
         Ok(order.into_iter().map(Some).collect())
     }
 }
