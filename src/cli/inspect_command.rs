@@ -43,7 +43,12 @@ pub fn inspect(arguments: &InspectArguments) -> Result<()> {
             Some(description) => description.add_period(&document),
             None => description = Some(Description::of(&document)),
         }
-        write_plain_forms(arguments, &document, sources.len(), &place)?;
+        if arguments.csv.is_some() || arguments.demands_csv.is_some() {
+            if sources.len() > 1 {
+                return Err(place.error("a series has no single CSV form", "name one of its files"));
+            }
+            write_plain_forms(arguments, &document, reader.network, &place)?;
+        }
     }
     let description = description.ok_or_else(|| place.error("the folder has no files", "name a file"))?;
     tell(&notes.warnings, &[]);
@@ -93,11 +98,20 @@ impl Reader<'_> {
     }
 }
 
-fn write_plain_forms(arguments: &InspectArguments, document: &Document, files: usize, place: &Place) -> Result<()> {
-    let demands = || document.demands.as_ref().map(plain::demands);
+/// Demands get the names of `network`, if there is one.
+fn write_plain_forms(
+    arguments: &InspectArguments,
+    document: &Document,
+    network: Option<&Network>,
+    place: &Place,
+) -> Result<()> {
+    let demands = match (&document.demands, network) {
+        (Some(list), Some(network)) => Some(plain::demands_on(list, network)?),
+        (list, _) => list.as_ref().map(plain::demands),
+    };
     let wanted = [
-        arguments.csv.as_ref().map(|path| (path, document.topology.as_ref().map(plain::topology).or_else(demands))),
-        arguments.demands_csv.as_ref().map(|path| (path, demands())),
+        arguments.csv.as_ref().map(|path| (path, document.topology.as_ref().map(plain::topology).or(demands.clone()))),
+        arguments.demands_csv.as_ref().map(|path| (path, demands)),
     ];
     if arguments.csv.is_some() && arguments.csv == arguments.demands_csv {
         return Err(place.error("--csv and --demands-csv name the same file", "choose two files"));
@@ -106,9 +120,6 @@ fn write_plain_forms(arguments: &InspectArguments, document: &Document, files: u
         [Some(&arguments.file), arguments.topology.as_ref()].into_iter().flatten().map(AsRef::as_ref).collect();
     let mut claimed = Vec::new();
     for (path, text) in wanted.into_iter().flatten() {
-        if files > 1 {
-            return Err(place.error("a series has no single CSV form", "name one of its files"));
-        }
         let text = text.ok_or_else(|| place.error("the file has no demands", "leave out --demands-csv"))?;
         claimed.push((OutputFile::claim(path, &inputs, arguments.force, |old| old == text)?, text));
     }

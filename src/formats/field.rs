@@ -80,6 +80,8 @@ pub const CAPACITY_UNIT: Field =
 pub const WEIGHT: Field = field("weight", Dimension::None, &["weight"]);
 pub const CAPACITY: Field = field("capacity", Dimension::Rate, &["capacity", "cap", "linkcapacity", "bandwidth", "bw"]);
 pub const FIBERS: Field = field("fibers", Dimension::None, &["fibers", "fibres", "numfibers"]);
+/// Of a link on a flexible grid.
+pub const LINK_SLOTS: Field = field("slots", Dimension::None, &["slots"]);
 pub const DIRECTED: Field = field("directed", Dimension::None, &["directed"]);
 /// The titles that only a list of demands has.
 pub const VOLUME: Field = field(

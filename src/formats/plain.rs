@@ -1,78 +1,116 @@
-//! Writes topologies and demands in the plain CSV form.
+//! Writes topologies and demands in the plain CSV form, which reads back as the same.
 
 use std::collections::HashSet;
 
-use super::Unit;
 use super::cell::guard;
-use super::demands::DemandList;
+use super::demands::{DemandList, Entry};
 use super::document::Topology;
-use crate::network::Link;
+use super::{Notes, Unit, names};
+use crate::error::Result;
+use crate::network::{Link, Network};
+
+/// Titles and cells. A column without any filled cell is not written.
+type Row = Vec<(String, Option<String>)>;
 
 /// One row for two opposite links, if all links are in such pairs; else a row for each, marked as directed.
-pub fn topology(Topology { network, capacity_unit, .. }: &Topology) -> String {
+pub fn topology(Topology { network, capacity_unit, slots, .. }: &Topology) -> String {
     let links = network.links();
     let is_pair = |pair: &[Link]| matches!(pair, [a, b] if *b == Link { source: a.target, target: a.source, ..*a });
     let directed = !links.chunks(2).all(is_pair);
     // Without the column, rows that are each other's reverse could pass for the two directions of one link.
     let rows_of_pairs: HashSet<_> = links.iter().step_by(2).map(|link| (link.source, link.target)).collect();
     let has_reversed_rows = rows_of_pairs.iter().any(|&(source, target)| rows_of_pairs.contains(&(target, source)));
-    let has = [
-        true,
-        true,
-        links.iter().any(|link| link.length.is_some()),
-        links.iter().any(|link| link.capacity.is_some()),
-        links.iter().any(|link| link.fibers.is_some()),
-        directed || has_reversed_rows,
-    ];
-    let name = |node| guard(network.name(node)).into_owned();
-    let mut rows = vec![
-        ["source", "target", "length_km", &title("capacity", capacity_unit), "fibers", "directed"].map(str::to_owned),
-    ];
-    let mut linked = vec![false; network.node_count()];
-    for link in links.iter().step_by(if directed { 1 } else { 2 }) {
-        let (length, capacity) = (link.length.map(|km| km.to_string()), link.capacity.map(|amount| amount.to_string()));
-        rows.push([
-            name(link.source),
-            name(link.target),
-            length.unwrap_or_default(),
-            capacity.unwrap_or_default(),
-            link.fibers.map(|count| count.to_string()).unwrap_or_default(),
-            directed.to_string(),
-        ]);
-        (linked[link.source], linked[link.target]) = (true, true);
-    }
-    for node in (0..linked.len()).filter(|&node| !linked[node]) {
-        rows.push(std::array::from_fn(|column| if column == 0 { name(node) } else { String::new() }));
-    }
-    text(&rows, has)
+    let unit_without_title = capacity_unit.as_ref().filter(|unit| unit.title_ending().is_none());
+    let row = |link: &Link| -> Row {
+        vec![
+            ("source".to_owned(), text_cell(network.name(link.source))),
+            ("target".to_owned(), text_cell(network.name(link.target))),
+            ("length_km".to_owned(), link.length.map(|km| km.to_string())),
+            (title("capacity", capacity_unit), link.capacity.map(|amount| amount.to_string())),
+            ("capacity_unit".to_owned(), unit_without_title.and_then(|unit| text_cell(&unit.to_string()))),
+            ("fibers".to_owned(), link.fibers.map(|count| count.to_string())),
+            ("slots".to_owned(), slots.first().filter(|_| slots.len() == 1).map(u64::to_string)),
+            ("directed".to_owned(), (directed || has_reversed_rows).then(|| directed.to_string())),
+        ]
+    };
+    let rows: Vec<Row> = links.iter().step_by(if directed { 1 } else { 2 }).map(row).collect();
+    text(&rows, &left_out(network.nodes().names(), links.iter().map(|link| (link.source, link.target))))
 }
 
-/// A row for each direction of each demand.
+/// A row for each direction of each demand, with the file's own names.
 pub fn demands(list: &DemandList) -> String {
-    let name = |node: usize| guard(&list.nodes.names()[node]).into_owned();
-    let mut rows = vec![["source", "target", &title("demand", &list.unit), "class"].map(str::to_owned)];
+    let mut entries = Vec::new();
     for entry in &list.entries {
-        let ((source, target), class) = (entry.ends, guard(entry.class.as_deref().unwrap_or_default()));
-        for (from, to) in [(source, target), (target, source)].into_iter().take(1 + usize::from(list.undirected)) {
-            rows.push([name(from), name(to), entry.value.to_string(), class.to_string()]);
-        }
+        entries.push(entry.clone());
+        entries.extend(list.undirected.then(|| Entry { ends: (entry.ends.1, entry.ends.0), ..entry.clone() }));
     }
-    text(&rows, [true, true, true, list.entries.iter().any(|entry| entry.class.is_some())])
+    // Bare numbers would be matched to the nodes of those names, whatever their position.
+    let node_names: Vec<String> = match list.is_unlabelled() {
+        true => (0..list.nodes.names().len()).map(names::row_name).collect(),
+        false => list.nodes.names().to_vec(),
+    };
+    let is_by_position = list.is_unlabelled() || list.placeholder_ranks().is_some();
+    let idle = left_out(&node_names, entries.iter().map(|entry| entry.ends));
+    demand_text(&entries, &node_names, &list.unit, if is_by_position { &idle } else { &[] })
+}
+
+/// As [`demands`], but with the names of `network`.
+pub fn demands_on(list: &DemandList, network: &Network) -> Result<String> {
+    let entries = list.on(network, None, &mut Notes::default())?;
+    Ok(demand_text(&entries, network.nodes().names(), &list.unit, &[]))
+}
+
+fn demand_text(entries: &[Entry], node_names: &[String], unit: &Option<Unit>, lone_nodes: &[&str]) -> String {
+    let row = |entry: &Entry| -> Row {
+        vec![
+            ("source".to_owned(), text_cell(&node_names[entry.ends.0])),
+            ("target".to_owned(), text_cell(&node_names[entry.ends.1])),
+            (title("demand", unit), Some(entry.value.to_string())),
+            ("class".to_owned(), entry.class.as_deref().and_then(text_cell)),
+        ]
+    };
+    match entries {
+        [] => format!("source,target,{}\n", title("demand", unit)),
+        _ => text(&entries.iter().map(row).collect::<Vec<_>>(), lone_nodes),
+    }
+}
+
+/// The names of the nodes that are in none of the `pairs`.
+fn left_out(node_names: &[String], pairs: impl Iterator<Item = (usize, usize)>) -> Vec<&str> {
+    let used: HashSet<usize> = pairs.flat_map(|(source, target)| [source, target]).collect();
+    (0..node_names.len()).filter(|node| !used.contains(node)).map(|node| &node_names[node][..]).collect()
+}
+
+fn text_cell(text: &str) -> Option<String> {
+    Some(guard(text).into_owned())
 }
 
 fn title(name: &str, unit: &Option<Unit>) -> String {
     unit.as_ref().and_then(Unit::title_ending).map_or_else(|| name.to_owned(), |ending| format!("{name}_{ending}"))
 }
 
-/// The `wanted` columns of `rows`.
-fn text<const N: usize>(rows: &[[String; N]], wanted: [bool; N]) -> String {
-    let mut text = Vec::new();
+/// The header, the `rows`, and a row with only the name of each of `lone_nodes`.
+fn text(rows: &[Row], lone_nodes: &[&str]) -> String {
+    let Some(first) = rows.first() else { return String::new() };
+    let filled: Vec<usize> =
+        (0..first.len()).filter(|&column| rows.iter().any(|row| row[column].1.is_some())).collect();
+    let mut text = line(filled.iter().map(|&column| &first[column].0[..]).collect());
     for row in rows {
-        // Unquoted, such a name would start a comment.
-        let style = if row[0].starts_with(['#', '/']) { csv::QuoteStyle::Always } else { csv::QuoteStyle::Necessary };
-        let mut writer = csv::WriterBuilder::new().quote_style(style).buffer_capacity(128).from_writer(&mut text);
-        // Writing to memory cannot fail.
-        let _ = writer.write_record(row.iter().zip(wanted).filter(|(_, wanted)| *wanted).map(|(cell, _)| cell));
+        text += &line(filled.iter().map(|&column| row[column].1.as_deref().unwrap_or_default()).collect());
     }
-    String::from_utf8_lossy(&text).into_owned()
+    for name in lone_nodes.iter().map(|name| guard(name)) {
+        let mut cells = vec![""; filled.len()];
+        cells[0] = &name;
+        text += &line(cells);
+    }
+    text
+}
+
+fn line(cells: Vec<&str>) -> String {
+    // Unquoted, such a name would start a comment.
+    let style = if cells[0].starts_with(['#', '/']) { csv::QuoteStyle::Always } else { csv::QuoteStyle::Necessary };
+    let mut writer = csv::WriterBuilder::new().quote_style(style).buffer_capacity(128).from_writer(Vec::new());
+    // Writing to memory cannot fail.
+    let _ = writer.write_record(cells);
+    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
 }

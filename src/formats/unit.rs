@@ -45,8 +45,11 @@ impl Unit {
     }
 
     /// The end of a column title that states this unit, if a title can.
-    pub(super) fn title_ending(&self) -> Option<&'static str> {
-        RATES.iter().find(|(_, name, _)| *name == self.name).map(|(spellings, ..)| spellings[0])
+    pub(super) fn title_ending(&self) -> Option<String> {
+        let in_bits =
+            RATES.iter().find(|(_, name, _)| *name == self.name).map(|(spellings, ..)| spellings[0].to_owned());
+        let other = self.name.replace("/s", "ps");
+        in_bits.or_else(|| (Self::known(&key(&other), &other).as_ref() == Some(self)).then_some(other))
     }
 
     /// What a file's numbers are multiplied by. Without both units, they stay as they are.

@@ -4,7 +4,9 @@ use super::draft::{Draft, Edge};
 use super::plausibility::Looks;
 use super::{Format, Listing, attributes, node_link};
 use crate::error::{Place, Result};
-use crate::formats::field::{CAPACITY, CAPACITY_UNIT, DIRECTED, FIBERS, LENGTH, LENGTH_UNIT, SOURCE, TARGET, WEIGHT};
+use crate::formats::field::{
+    CAPACITY, CAPACITY_UNIT, DIRECTED, FIBERS, LENGTH, LENGTH_UNIT, LINK_SLOTS, SOURCE, TARGET, WEIGHT,
+};
 use crate::formats::table::{Grid, Table};
 use crate::formats::{Columns, Unit, limits, names};
 
@@ -13,7 +15,7 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> 
     let [from, to] = table.required([&SOURCE, &TARGET])?;
     let (length, capacity) = (table.optional(&LENGTH)?, table.optional(&CAPACITY)?);
     let (weight, directed) = (table.optional(&WEIGHT)?.filter(|_| length.is_none()), table.optional(&DIRECTED)?);
-    let fibers = table.optional(&FIBERS)?;
+    let (fibers, slots) = (table.optional(&FIBERS)?, table.optional(&LINK_SLOTS)?);
     let length_unit =
         table.optional(&LENGTH_UNIT)?.filter(|_| length.as_ref().is_some_and(|own| !own.has_length_unit()));
     let capacity_unit =
@@ -27,6 +29,7 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> 
         weight.as_ref(),
         capacity.as_ref(),
         fibers.as_ref(),
+        slots.as_ref(),
         directed.as_ref(),
         length_unit.as_ref(),
         capacity_unit.as_ref(),
@@ -34,7 +37,7 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> 
     let ignored = table.other_columns(&known).join("`, `");
     if !ignored.is_empty() {
         let text = format!(
-            "ignoring `{ignored}`; the known columns are source, target, length_km, capacity, fibers, directed"
+            "ignoring `{ignored}`; the known columns are source, target, length_km, capacity, fibers, slots, directed"
         );
         draft.notes.warn(file, text);
     }
@@ -53,6 +56,7 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<Draft> 
             table.text(&to).map_err(|error| names::refuse_total(&source, &place).err().unwrap_or(error))?.into_owned();
         draft.mention(&target, &place)?;
         linked.extend([source.clone(), target.clone()]);
+        draft.slots.extend(table.filled(&slots).map(|column| table.whole(column)).transpose()?);
         let flag = |column| attributes::flag(&table.text(column)?, "directed", &place);
         let km =
             table.filled(&length_unit).map(|column| attributes::km_in(&table.text(column)?, &place)).transpose()?;

@@ -240,6 +240,12 @@ impl<'a> Table<'a> {
         self.parsed(column, "above 0", |number| (number > 0.0).then_some(number))
     }
 
+    pub fn whole(&self, column: &Column) -> Result<u64> {
+        self.parsed(column, "without a fraction", |number| {
+            (number >= 0.0 && number.fract() == 0.0).then_some(number as u64)
+        })
+    }
+
     pub fn amount(&self, column: &Column) -> Result<Amount> {
         self.parsed(column, Amount::RANGE, Amount::new)
     }
