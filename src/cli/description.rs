@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::error::Place;
 use crate::formats::Notes;
 use crate::formats::document::{Document, Layer, Topology};
 use crate::network::Shape;
@@ -107,6 +108,13 @@ impl Description {
             self.periods += 1;
             self.demands += list.entries.len();
             self.total_demand = round_to_digits(self.total_demand + list.total, 13);
+        }
+    }
+
+    pub fn warn_if_disconnected(&self, file: &Place, notes: &mut Notes) {
+        let all = self.nodes * self.nodes.saturating_sub(1);
+        if let Some(joined) = self.topology.as_ref().map(|own| own.connected_pairs).filter(|&joined| joined < all) {
+            notes.warn(file, format!("paths join only {joined} of {all} node pairs; all traffic goes to those"));
         }
     }
 

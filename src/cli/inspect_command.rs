@@ -6,7 +6,7 @@ use super::arguments::InspectArguments;
 use super::description::Description;
 use super::network_file::locate;
 use super::output_file::OutputFile;
-use super::{print, tell};
+use super::{fitness, print, tell};
 use crate::error::{Place, Result};
 use crate::formats::document::{self, Content, Document, Format, Options};
 use crate::formats::{Notes, Source, plain, series};
@@ -51,6 +51,7 @@ pub fn inspect(arguments: &InspectArguments) -> Result<()> {
         }
     }
     let description = description.ok_or_else(|| place.error("the folder has no files", "name a file"))?;
+    description.warn_if_disconnected(&place, &mut notes);
     tell(&notes.warnings, &[]);
     print(&if arguments.json { description.json(&notes) } else { description.text(&notes) })
 }
@@ -94,6 +95,7 @@ impl Reader<'_> {
             }
             (None, _) => {}
         }
+        fitness::check(&document, &source.place(), notes);
         Ok(document)
     }
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod curve;
 mod description;
+mod fitness;
 mod inspect_command;
 mod network_file;
 mod output_file;
