@@ -13,6 +13,8 @@ pub mod limits;
 mod names;
 mod notes;
 pub mod plain;
+#[cfg(test)]
+mod round_trips;
 pub mod routes;
 pub mod series;
 mod source;

@@ -199,6 +199,14 @@ fn doubtful_files_are_refused_with_their_cause() {
         ("graph [\nnode [ id 1 ", "line 2: the file ends inside"),
         ("<graphml>\n<graph>\n<node id='a'/>", "line 2: the file ends inside"),
         ("NODES (\n A ( 1 2 )\n", "line 1: the section NODES is never closed"),
+        ("digraph G {\n a -> b;\n b -> c;\n}", "Graphviz DOT"),
+        ("*Vertices 2\n1 a\n2 b\n*Edges\n1 2", "Pajek"),
+        ("c a path\np edge 3 2\ne 1 2\ne 2 3", "DIMACS"),
+        ("links:\n  - from: a\n    to: b\n", "YAML"),
+        ("<gexf><graph/></gexf>", "GEXF"),
+        (r#"{"type": "FeatureCollection", "features": []}"#, "GeoJSON"),
+        ("NODES 2\nlabel x y\na 0 0\n", "line 1: the section promises 2 rows"),
+        ("Topology: ( 2 Nodes, 1 Edges )\nNodes: ( 2 )\n0 1 1\n1 2 2\n", "does not promise"),
         ("<html></html>", "download the raw file"),
         ("{\"nodes\": [],\n \"links\": [}", "line 2: this is not valid JSON"),
         (laughs, "not expanded"),
@@ -214,6 +222,12 @@ fn doubtful_files_are_refused_with_their_cause() {
     }
     let ragged = parse(",a,b,c\na,0,1,2\nb,1,0\nc,1,2,0\n", Content::Demands(Some(3))).map(drop).unwrap_err();
     assert!(ragged.to_string().contains("line 3: the row has 2 values"), "{ragged}");
+}
+
+#[test]
+fn a_huge_number_in_every_gap_of_a_matrix_is_no_link() {
+    let document = parse("0 70 9999\n70 0 80\n9999 80 0\n", Content::Topology).unwrap();
+    assert_eq!(links(&document), ["0>1 70 -", "1>0 70 -", "1>2 80 -", "2>1 80 -"]);
 }
 
 #[test]
@@ -253,6 +267,7 @@ proptest! {
     #[test]
     fn damaged_files_never_panic(sample: prop::sample::Index, edits in prop::collection::vec(any::<(prop::sample::Index, u8, prop::sample::Index)>(), 1..5)) {
         let mut texts: Vec<_> = samples("**/*").iter().map(|path| std::fs::read(path).unwrap()).collect();
+        texts.extend(samples("../inputs").iter().map(|path| std::fs::read(path).unwrap()));
         texts.push("source,target,route\nKöln,Mainz,Köln>Bonn>Mainz\nBonn,Köln,8 -> 7\n".into());
         texts.push("run,arrival,holding,source,target,bandwidth\n0,0.5,2,Köln,Mainz,1\n0,1,2,8,7,3.5\n".into());
         let file = tempfile::NamedTempFile::new().unwrap();
