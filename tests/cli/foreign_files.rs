@@ -37,7 +37,7 @@ fn a_file_that_lists_both_directions_is_directed() {
 fn a_guess_must_give_a_network() {
     let lab = lab();
     lab.call("inspect rows-above-header.csv").expect(2, &["lines 1", "2"]);
-    assert_eq!(inspect(&lab, "pair-then-spaces.txt")["nodes"], 3);
+    lab.call("inspect pair-then-spaces.txt").expect(2, &["3 pieces", "line 1 is `A` `B 1 0`"]);
     assert_eq!(sizes(&inspect(&lab, "unknown-header.csv")), [3, 6]);
     let with_totals = inspect(&lab, "matrix-with-totals.csv");
     assert_eq!((&with_totals["nodes"], &with_totals["total_demand"]), (&3.into(), &25.0.into()));
@@ -49,7 +49,8 @@ fn values_are_read_as_their_file_means_them() {
     assert_eq!(inspect(&lab, "length-unit-field.json")["length_km"]["max"], 80.0);
     assert_eq!(inspect(&lab, "thousands.csv")["capacity"]["max"], 2500.0);
     let unlimited = inspect(&lab, "unlimited-capacity.n2p");
-    assert_eq!((sizes(&unlimited), &unlimited["capacity"]), ([3, 4], &Value::Null));
+    assert_eq!(sizes(&unlimited), [3, 4]);
+    assert_says(&unlimited, "warnings", "2 links have no capacity");
 }
 
 #[test]

@@ -12,7 +12,7 @@ pub use grid::{Grid, Row};
 pub use number::{is_doubtful, is_number};
 
 use super::columns::HOW_TO_NAME;
-use super::field::{Field, Match, TimeUnit};
+use super::field::{Field, Match, SOURCE, TARGET, TimeUnit};
 use super::source::unreadable;
 use super::{Columns, Notes, Source, Unit, cell, names};
 use crate::error::{Error, Place, Result};
@@ -97,10 +97,14 @@ impl<'a> Table<'a> {
             file: Marks::default(),
             semicolons: header.delimiter == b';',
         };
+        // A node called `1,5` says nothing about decimal marks.
+        let is_of_names = |title: &String| SOURCE.matches(title).or(TARGET.matches(title)).is_some();
+        let holds_names: Vec<bool> = header.meanings.iter().map(is_of_names).collect();
         let mut trial = Rows::new(sample.as_bytes(), header.delimiter, file);
         while trial.advance().unwrap_or(false) {
             if trial.line > header.line && !trial.is_comment {
-                for (marks, cell) in decimals.columns.iter_mut().zip(&trial.cells) {
+                let columns = decimals.columns.iter_mut().zip(&trial.cells).zip(&holds_names);
+                for ((marks, cell), _) in columns.filter(|(_, holds_names)| !**holds_names) {
                     marks.observe(cell);
                     decimals.file.observe(cell);
                 }
