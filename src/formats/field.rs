@@ -77,6 +77,7 @@ pub const LENGTH_UNIT: Field =
     field("length_unit", Dimension::None, &["lengthunit", "lengthunits", "distanceunit", "distanceunits"]);
 pub const CAPACITY_UNIT: Field =
     field("capacity_unit", Dimension::None, &["capacityunit", "capacityunits", "bandwidthunit", "bandwidthunits"]);
+pub const DEMAND_UNIT: Field = field("demand_unit", Dimension::None, &["demandunit", "demandunits", "unit", "units"]);
 pub const WEIGHT: Field = field("weight", Dimension::None, &["weight"]);
 pub const CAPACITY: Field = field("capacity", Dimension::Rate, &["capacity", "cap", "linkcapacity", "bandwidth", "bw"]);
 pub const FIBERS: Field = field("fibers", Dimension::None, &["fibers", "fibres", "numfibers"]);

@@ -20,14 +20,13 @@ pub fn topology(Topology { network, capacity_unit, slots, .. }: &Topology) -> St
     // Without the column, rows that are each other's reverse could pass for the two directions of one link.
     let rows_of_pairs: HashSet<_> = links.iter().step_by(2).map(|link| (link.source, link.target)).collect();
     let has_reversed_rows = rows_of_pairs.iter().any(|&(source, target)| rows_of_pairs.contains(&(target, source)));
-    let unit_without_title = capacity_unit.as_ref().filter(|unit| unit.title_ending().is_none());
     let row = |link: &Link| -> Row {
         vec![
             ("source".to_owned(), text_cell(network.name(link.source))),
             ("target".to_owned(), text_cell(network.name(link.target))),
             ("length_km".to_owned(), link.length.map(|km| km.to_string())),
             (title("capacity", capacity_unit), link.capacity.map(|amount| amount.to_string())),
-            ("capacity_unit".to_owned(), unit_without_title.and_then(|unit| text_cell(&unit.to_string()))),
+            ("capacity_unit".to_owned(), unit_cell(capacity_unit)),
             ("fibers".to_owned(), link.fibers.map(|count| count.to_string())),
             ("slots".to_owned(), slots.first().filter(|_| slots.len() == 1).map(u64::to_string)),
             ("directed".to_owned(), (directed || has_reversed_rows).then(|| directed.to_string())),
@@ -66,6 +65,7 @@ fn demand_text(entries: &[Entry], node_names: &[String], unit: &Option<Unit>, lo
             ("source".to_owned(), text_cell(&node_names[entry.ends.0])),
             ("target".to_owned(), text_cell(&node_names[entry.ends.1])),
             (title("demand", unit), Some(entry.value.to_string())),
+            ("demand_unit".to_owned(), unit_cell(unit)),
             ("class".to_owned(), entry.class.as_deref().and_then(text_cell)),
         ]
     };
@@ -83,6 +83,11 @@ fn left_out(node_names: &[String], pairs: impl Iterator<Item = (usize, usize)>) 
 
 fn text_cell(text: &str) -> Option<String> {
     Some(guard(text).into_owned())
+}
+
+/// For a unit that [`title`] does not state.
+fn unit_cell(unit: &Option<Unit>) -> Option<String> {
+    unit.as_ref().filter(|unit| unit.title_ending().is_none()).and_then(|unit| text_cell(&unit.to_string()))
 }
 
 fn title(name: &str, unit: &Option<Unit>) -> String {

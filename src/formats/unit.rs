@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Notes;
 use super::field::key;
-use crate::error::Place;
+use crate::error::{Place, Result};
 use crate::stats::round_to_digits;
 
 /// Spellings as [`key`] leaves them, the name, and the size in Mbit/s.
@@ -44,12 +44,9 @@ impl Unit {
         Some(Self { name: name.to_owned(), mbit_per_second: Some(size) })
     }
 
-    /// The end of a column title that states this unit, if a title can.
-    pub(super) fn title_ending(&self) -> Option<String> {
-        let in_bits =
-            RATES.iter().find(|(_, name, _)| *name == self.name).map(|(spellings, ..)| spellings[0].to_owned());
-        let other = self.name.replace("/s", "ps");
-        in_bits.or_else(|| (Self::known(&key(&other), &other).as_ref() == Some(self)).then_some(other))
+    /// The end of the column title under which this unit is exported, if it is a bit rate.
+    pub(super) fn title_ending(&self) -> Option<&'static str> {
+        RATES.iter().find(|(_, name, _)| *name == self.name).map(|(spellings, ..)| spellings[0])
     }
 
     /// What a file's numbers are multiplied by. Without both units, they stay as they are.
@@ -61,6 +58,15 @@ impl Unit {
             None => notes.warn(file, format!("its numbers are in {stated}, and are taken as {wanted}")),
         }
         factor.unwrap_or(1.0)
+    }
+
+    /// Converts a number of this unit to the `first` that its file has stated. If there is none yet, this is it.
+    pub(super) fn to_first(&self, number: f64, first: &mut Option<Self>, place: &Place) -> Result<f64> {
+        let first = first.get_or_insert_with(|| self.clone());
+        let factor = if self == first { Some(1.0) } else { self.factor_to(first) };
+        let mixed =
+            || place.error(format!("this value is in {self}, and an earlier one in {first}"), "state all in one unit");
+        Ok(converted(number, factor.ok_or_else(mixed)?))
     }
 
     /// What turns a number of this unit into one of `other`, if both are bit rates.

@@ -48,6 +48,8 @@ fn values_are_read_as_their_file_means_them() {
     let lab = lab();
     assert_eq!(inspect(&lab, "length-unit-field.json")["length_km"]["max"], 80.0);
     assert_eq!(inspect(&lab, "thousands.csv")["capacity"]["max"], 2500.0);
+    lab.write("units.csv", "source,target,demand,unit\na,b,2,Gbit/s\nb,a,500,Mbit/s\n");
+    assert_eq!(inspect(&lab, "units.csv")["total_demand"], 2.5);
     let unlimited = inspect(&lab, "unlimited-capacity.n2p");
     assert_eq!(sizes(&unlimited), [3, 4]);
     assert_says(&unlimited, "warnings", "2 links have no capacity");

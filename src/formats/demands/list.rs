@@ -3,17 +3,18 @@
 use super::{DemandList, square};
 use crate::error::{Place, Result};
 use crate::formats::document::{Format, Listing};
-use crate::formats::field::{CLASS, SOURCE, TARGET, VALUE, VOLUME};
+use crate::formats::field::{CLASS, DEMAND_UNIT, SOURCE, TARGET, VALUE, VOLUME};
 use crate::formats::table::{Grid, Table};
-use crate::formats::{Columns, limits, names};
+use crate::formats::{Columns, Unit, limits, names};
 
 pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<DemandList> {
     let mut table = Table::of_text(text, file, &[&SOURCE, &TARGET], columns)?;
     let value = if table.optional(&VOLUME)?.is_none() && table.optional(&VALUE)?.is_some() { &VALUE } else { &VOLUME };
     let [from, to, value] = table.required([&SOURCE, &TARGET, value])?;
     let class = table.optional(&CLASS)?;
+    let unit = table.optional(&DEMAND_UNIT)?.filter(|_| value.unit().is_none());
     let mut list = DemandList { unit: value.unit(), ..DemandList::new(file) };
-    table.note_other_columns(&[Some(&from), Some(&to), Some(&value), class.as_ref()], &mut list.notes);
+    table.note_other_columns(&[Some(&from), Some(&to), Some(&value), class.as_ref(), unit.as_ref()], &mut list.notes);
     let mut last_row = None;
     while table.advance()? {
         let class = table.filled(&class).map(|column| table.text(column)).transpose()?.map(String::from);
@@ -28,7 +29,13 @@ pub fn from_table(text: &str, file: &Place, columns: &Columns) -> Result<DemandL
         last_row = list.nodes.id(&source).is_none().then(|| (source.to_string(), table.place()));
         let target =
             table.text(&to).map_err(|error| names::refuse_total(&source, &table.place()).err().unwrap_or(error))?;
-        list.add([&source, &target], table.non_negative(&value)?, class, table.place())?;
+        let mut demand = table.non_negative(&value)?;
+        if let Some(unit) =
+            table.filled(&unit).map(|column| table.text(column)).transpose()?.and_then(|text| Unit::named(&text))
+        {
+            demand = unit.to_first(demand, &mut list.unit, &table.place())?;
+        }
+        list.add([&source, &target], demand, class, table.place())?;
     }
     if let Some((new_node, place)) = &last_row {
         names::refuse_total(new_node, place)?;

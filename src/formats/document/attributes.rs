@@ -4,7 +4,6 @@ use super::draft::{Draft, Edge, Node};
 use super::unused::Owner;
 use crate::error::{Place, Result};
 use crate::formats::field::{self, Field, Match};
-use crate::formats::unit::converted;
 use crate::formats::{Unit, names};
 use crate::network::{Amount, MAX_FIBERS};
 
@@ -156,9 +155,5 @@ pub fn capacity_in_first_unit(
     draft: &mut Draft,
 ) -> Result<Option<Amount>> {
     let Some(unit) = unit else { return capacity(value, place) };
-    let first = draft.capacity_unit.get_or_insert_with(|| unit.clone());
-    let factor = if unit == *first { Some(1.0) } else { unit.factor_to(first) };
-    let mixed =
-        || place.error(format!("this capacity is in {unit}, and an earlier one in {first}"), "state all in one unit");
-    capacity(converted(value, factor.ok_or_else(mixed)?), place)
+    capacity(unit.to_first(value, &mut draft.capacity_unit, place)?, place)
 }
