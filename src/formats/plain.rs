@@ -113,7 +113,8 @@ fn text(rows: &[Row], lone_nodes: &[&str]) -> String {
 
 fn line(cells: Vec<&str>) -> String {
     // Unquoted, such a name would start a comment.
-    let style = if cells[0].starts_with(['#', '/']) { csv::QuoteStyle::Always } else { csv::QuoteStyle::Necessary };
+    let style =
+        if cells[0].starts_with(['#', '/', '`']) { csv::QuoteStyle::Always } else { csv::QuoteStyle::Necessary };
     let mut writer = csv::WriterBuilder::new().quote_style(style).buffer_capacity(128).from_writer(Vec::new());
     // Writing to memory cannot fail.
     let _ = writer.write_record(cells);

@@ -18,6 +18,8 @@ const UNSTATED_KM: f64 = 80.0;
 /// Titles as [`key`] leaves them. The distance comes twice: from A to Z, and back.
 const SITE_COLUMNS: [&str; 2] = ["city", "type"];
 const LINK_COLUMNS: [&str; 3] = ["nodea", "nodez", "distancekm"];
+const ROADM: &str = "roadm";
+const SITE_TYPES: [&str; 3] = [ROADM, "ila", "fused"];
 
 /// A sheet's header, and the rows below it.
 struct Table<'a> {
@@ -127,8 +129,14 @@ fn add_sites(sites: &Table<'_>, fibres: &[Fibre], draft: &mut Draft) -> Result<H
     for (row, place) in &sites.rows {
         let city = sites.name(row, title_city, place)?;
         let own = by_source.remove(&city[..]).unwrap_or_default();
-        let is_roadm = sites.cells(row, title_type).into_iter().flatten().any(|kind| key(kind) == "roadm");
-        let is_node = is_roadm || own.len() != 2;
+        if own.is_empty() {
+            names::refuse_total(&city, place)?;
+        }
+        let kind = sites.cells(row, title_type).first().copied().flatten();
+        if let Some(kind) = kind.filter(|kind| !SITE_TYPES.contains(&&key(kind)[..])) {
+            draft.notes.warn(place, format!("ignoring the type `{kind}`, which is not ROADM, ILA or FUSED"));
+        }
+        let is_node = kind.is_some_and(|kind| key(kind) == ROADM) || own.len() != 2;
         if leaving.insert(city.clone(), own).is_some() {
             return Err(place.error(format!("the city `{city}` is repeated"), "give each site its own name"));
         }

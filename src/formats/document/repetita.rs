@@ -51,7 +51,7 @@ fn is_content(line: &str) -> bool {
 
 pub fn is_repetita(text: &str) -> bool {
     let mut lines = text.lines().filter(|line| is_content(line));
-    lines.next().and_then(heading).is_some() && lines.next().is_some_and(|line| line.trim_start().starts_with("label"))
+    lines.next().and_then(heading).is_some() && lines.next().is_some_and(|line| line.contains("label"))
 }
 
 pub fn read(text: &str, file: &Place) -> Result<Draft> {

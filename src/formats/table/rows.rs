@@ -12,6 +12,8 @@ use crate::formats::{limits, names};
 /// As a delimiter, it stands for any run of spaces and tabs.
 pub const WHITESPACE: u8 = b' ';
 
+/// The last is the fence around a table that was copied from Markdown.
+const COMMENT_STARTS: [&str; 3] = ["#", "//", "```"];
 /// They would pass for comments.
 const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
 
@@ -26,7 +28,7 @@ pub struct Rows<'a> {
     /// The current row.
     pub cells: StringRecord,
     pub line: u64,
-    /// Whether the row starts with `#` or `//`, which is not part of `cells`.
+    /// Whether the row is a comment. Its `#` or `//` is not part of `cells`.
     pub is_comment: bool,
 }
 
@@ -69,7 +71,7 @@ impl<'a> Rows<'a> {
             if let Some(error) = SPREADSHEET_ERRORS.iter().find(|&error| start.starts_with(error)) {
                 return Err(self.place().error(format!("`{error}` is a spreadsheet's error"), "correct the cell"));
             }
-            self.is_comment = start.starts_with('#') || start.starts_with("//");
+            self.is_comment = COMMENT_STARTS.iter().any(|mark| start.starts_with(mark));
             if self.is_comment {
                 self.split_comment();
             } else if !start.is_empty() {
