@@ -32,7 +32,7 @@ impl Workbook {
         exact.or_else(|| self.sheets.iter().find(|sheet| sheet.name.trim().to_lowercase() == name.to_lowercase()))
     }
 
-    /// The sheet that is `wanted`, by name or by its number from 1. Else the only one that shows anything.
+    /// The sheet that is `wanted`, by name or by its number from 1. Else the only one that shows a table.
     pub fn choose(&self, wanted: Option<&str>, notes: &mut Notes) -> Result<&Sheet> {
         let Some(wanted) = wanted else { return self.only_sheet(notes) };
         let by_number = || self.sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
@@ -43,7 +43,10 @@ impl Workbook {
     }
 
     fn only_sheet(&self, notes: &mut Notes) -> Result<&Sheet> {
-        let shown: Vec<&Sheet> = self.sheets.iter().filter(|sheet| sheet.is_visible && !sheet.is_empty()).collect();
+        let mut shown: Vec<&Sheet> = self.sheets.iter().filter(|sheet| sheet.is_visible && !sheet.is_empty()).collect();
+        if shown.iter().any(|sheet| sheet.has_columns()) {
+            shown.retain(|sheet| sheet.has_columns());
+        }
         match shown[..] {
             [] => Err(self.file.error("the workbook shows no data", "fill in a sheet, or unhide it")),
             [only] => {

@@ -53,6 +53,11 @@ impl Sheet {
         self.rows.is_empty()
     }
 
+    /// False for a sheet of notes.
+    pub fn has_columns(&self) -> bool {
+        self.rows.values().any(|cells| cells.len() > 1)
+    }
+
     pub fn place(&self) -> &Place {
         &self.place
     }
