@@ -73,8 +73,15 @@ impl PointSummary {
     }
 }
 
-/// What to say about a point, for each kind of doubt.
-fn doubts(point: &PointOutline, samples: &Samples<'_>) -> [Option<String>; 4] {
+/// What to say about a point.
+struct Doubt {
+    text: String,
+    /// Among points with the same kind of doubt, the first with the highest is the one to name.
+    urgency: f64,
+}
+
+/// One for each kind.
+fn doubts(point: &PointOutline, samples: &Samples<'_>) -> [Option<Doubt>; 4] {
     let warmup = samples.unfinished_warmup().map(|time| {
         let time = round_to_digits(time, 2);
         format!("the warm-up looks too short: by MSER-5 the network still fills for {time} after it; raise run.warmup")
@@ -92,11 +99,12 @@ fn doubts(point: &PointOutline, samples: &Samples<'_>) -> [Option<String>; 4] {
         )
     });
     let rare = if target.is_none() { too_few_blocked(samples) } else { None };
+    let [warmup, precision, target] = [warmup, precision, target].map(|text| Some(Doubt { text: text?, urgency: 0.0 }));
     [warmup, precision, target, rare]
 }
 
 /// Blocking comes in bursts, so a few blocked requests say little about its mean, and even less about its spread.
-fn too_few_blocked(samples: &Samples<'_>) -> Option<String> {
+fn too_few_blocked(samples: &Samples<'_>) -> Option<Doubt> {
     // Only Poisson traffic has a true blocking to estimate.
     samples.estimate(Simulation::OFFERED_ERLANGS)?;
     let blocked = samples.total(Metric::Blocked);
@@ -112,7 +120,9 @@ fn too_few_blocked(samples: &Samples<'_>) -> Option<String> {
         1.0 => ("only 1 request was".to_owned(), "would do"),
         _ => (format!("only {blocked} requests were"), "would do"),
     };
-    Some(format!("{seen} blocked, too few for a 95% interval of the blocking; run.requests = {requests} {enough}"))
+    let text =
+        format!("{seen} blocked, too few for a 95% interval of the blocking; run.requests = {requests} {enough}");
+    Some(Doubt { text, urgency: requests })
 }
 
 impl Summary {
@@ -131,13 +141,12 @@ impl Summary {
         let metrics = outline.metrics.iter().map(|metric| metric.name.clone()).collect();
         let names = Arc::new(Names { keys: outline.keys.clone(), metrics });
         let read = |index: usize| Samples::read(outline, &outline.points[index], store, counts[index]);
-        let (mut points, mut doubtful) = (Vec::new(), [const { None }; 4]);
+        let mut points = Vec::new();
+        let mut doubtful: [Vec<(&PointOutline, Doubt)>; 4] = Default::default();
         for (index, point) in outline.points.iter().enumerate() {
             let (own, baseline) = (read(index)?, point.baseline.map(read).transpose()?);
             for (kind, doubt) in doubtful.iter_mut().zip(doubts(point, &own)) {
-                if let Some(text) = doubt {
-                    kind.get_or_insert((point, text, 0)).2 += 1;
-                }
+                kind.extend(doubt.map(|doubt| (point, doubt)));
             }
             let differences = |baseline| names.metrics.iter().map(|name| own.difference_to(baseline, name)).collect();
             points.push(PointSummary {
@@ -149,12 +158,15 @@ impl Summary {
                 gain: baseline.as_ref().and_then(|baseline| own.gain_over(baseline, TargetLoad::LOAD_FACTOR)),
             });
         }
-        let warning = |(point, text, count): (_, String, usize)| match count {
-            _ if outline.keys.is_empty() => text,
-            1 => format!("at {}, {text}", outline.label(point)),
-            _ => format!("at {} and {} more points, {text}", outline.label(point), count - 1),
+        let warning = |kind: &Vec<(&PointOutline, Doubt)>| {
+            let (point, Doubt { text, .. }) = kind.iter().rev().max_by(|a, b| a.1.urgency.total_cmp(&b.1.urgency))?;
+            Some(match kind.len() {
+                _ if outline.keys.is_empty() => text.clone(),
+                1 => format!("at {}, {text}", outline.label(point)),
+                count => format!("at {} and {} more points, {text}", outline.label(point), count - 1),
+            })
         };
-        Ok(Self { names, points, warnings: doubtful.into_iter().flatten().map(warning).collect() })
+        Ok(Self { names, points, warnings: doubtful.iter().filter_map(warning).collect() })
     }
 
     pub(super) fn warn(&mut self, warning: Option<String>) {

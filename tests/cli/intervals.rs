@@ -58,6 +58,13 @@ fn a_handful_of_blocked_requests_gives_a_warning_with_a_length_that_does() {
 }
 
 #[test]
+fn the_length_that_is_advised_does_for_every_point() {
+    let lab = Lab::with_one_link(20, 10.0);
+    let arguments = "run s.toml --out out --set traffic.erlangs=[14,11] --set run.requests=1000 --set replications=2";
+    lab.call(arguments).expect(0, &["at traffic.erlangs = 11 and 1 more"]);
+}
+
+#[test]
 fn any_swept_policy_is_paired_with_its_first_value() {
     let lab = Lab::with_starter();
     let short = "replications=3 run.duration=3 traffic.load_factor=[1.2,1.5] defrag.optimizer=greedy";
