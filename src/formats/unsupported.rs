@@ -61,7 +61,7 @@ const BY_FIRST_WORDS: [(&str, Unsupported); 7] = [
 
 impl Unsupported {
     pub fn error(self, file: &Place) -> Error {
-        file.error(format!("this is {}, which is not supported here", self.kind), self.remedy)
+        file.error(format!("this is {}, which is not supported for this input", self.kind), self.remedy)
     }
 
     pub fn of_bytes(head: &[u8]) -> Option<Self> {
@@ -86,6 +86,8 @@ impl Unsupported {
             .any(|line| (line.starts_with("param") || line.starts_with("set ")) && line.contains(":="))
         {
             "an AMPL data file"
+        } else if lines[0].contains(" @") && lines[0].contains("-> <") {
+            "a router map of Rocketfuel (cch)"
         } else if is_yaml(&lines) {
             "YAML"
         } else if first.starts_with('[') && serde_json::from_str::<Vec<serde::de::IgnoredAny>>(text).is_ok() {
