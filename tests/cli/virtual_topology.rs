@@ -181,3 +181,13 @@ fn greedy_grows_a_routing_before_it_lights_more() {
     let lab = series_on("a,b b,c", &["a,b,50 b,c,10 a,c,10", "a,b,10 b,c,10 a,c,15"]);
     assert_eq!(column(&lab.run("plan.optimizer=greedy", "periods"), "wavelength_links"), ["3", "2"]);
 }
+
+#[test]
+fn a_looser_limit_on_lightpaths_saves_wavelength_links() {
+    let lab = Lab::new();
+    let plan = "--set plan.optimizer=auto --set plan.objective=wavelength-links --set plan.effort=10";
+    lab.call(&format!("run topology-methods {plan} --set plan.limit.lightpaths=[280,260] --out out")).expect(0, &[]);
+    let [loose, tight] = &lab.rows("out/runs.csv")[..] else { panic!("two runs") };
+    assert!(loose.number("mean_lightpaths") <= 280.0 && tight.number("mean_lightpaths") <= 260.0);
+    assert!(loose.number("mean_wavelength_links") + 5.0 < tight.number("mean_wavelength_links"), "{loose:?} {tight:?}");
+}

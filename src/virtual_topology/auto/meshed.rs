@@ -40,11 +40,10 @@ pub fn plan(
     let mut rerouter = Rerouter::new(mesh.network(), stream(0, 0, "meshed"));
     let mut periods = Vec::new();
     for (period, demands) in problem.periods.iter().enumerate() {
-        let mut on_mesh = relaxation::start(&mesh, demands, deadline)?;
-        if let Some(designs) = start {
-            on_mesh.flows = flows_on(&mesh, &designs[period]);
-        }
-        periods.push(Opaque::new(&mesh, on_mesh, &mut rerouter));
+        periods.push(match start {
+            Some(designs) => Opaque::with_flows(&mesh, flows_on(&mesh, &designs[period])),
+            None => Opaque::new(&mesh, relaxation::start(&mesh, demands, deadline)?, &mut rerouter),
+        });
     }
     let floors: Vec<f64> =
         problem.periods.iter().map(|demands| relaxation::least_lightpaths(planner, demands)).collect();

@@ -8,7 +8,7 @@ use super::rerouting::{Rerouter, Routing};
 use super::search::Search;
 use crate::solver::Deadline;
 use crate::traffic::stream;
-use crate::virtual_topology::relaxation::Start;
+use crate::virtual_topology::relaxation::{LinkFlows, Start};
 use crate::virtual_topology::{DUST, Design, Metric, Planner, Problem, Progress, lit};
 
 /// For each link in each period, up to this many of them. With more, a lightpath is a small share of the whole.
@@ -73,6 +73,16 @@ impl Opaque {
         rerouter.fit(&mut routing, &limits, 200 * links);
         rerouter.shorten(&mut routing, &limits, 100 * links);
         routing.commit();
+        Self::just_enough(routing, limits)
+    }
+
+    /// Unlike [`Self::new`], it leaves the flows as they are.
+    pub fn with_flows(planner: &Planner, flows: LinkFlows) -> Self {
+        let limits = (0..planner.network().links().len()).map(|link| planner.link_limit(link)).collect();
+        Self::just_enough(Routing::new(flows), limits)
+    }
+
+    fn just_enough(routing: Routing, limits: Vec<usize>) -> Self {
         Self { counts: routing.loads.iter().map(|load| lit::needed(load - DUST)).collect(), routing, limits }
     }
 

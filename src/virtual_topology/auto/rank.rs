@@ -38,6 +38,10 @@ impl Ranking {
         }
     }
 
+    pub fn limits_lightpaths(&self) -> bool {
+        self.max_lightpaths < usize::MAX
+    }
+
     pub fn rank(&self, periods: &[Opaque]) -> Rank {
         let mut rank = Rank::default();
         for Opaque { counts, .. } in periods {

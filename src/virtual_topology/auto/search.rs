@@ -15,6 +15,9 @@ use crate::virtual_topology::DUST;
 const MAX_PUSHES: usize = 25;
 /// After this many fruitless steps for each link, the search adds a lightpath to get out of its rut.
 const PATIENCE_PER_LINK: usize = 4;
+/// While there are too many lightpaths, a period may take this many wavelength-links more than in the best plan so far.
+/// Short lightpaths only give way to longer ones, which first cost more.
+const LEEWAY_OVER_LIMIT: usize = 3;
 
 pub struct Search<'a, 'n> {
     pub ranking: &'a Ranking,
@@ -90,6 +93,10 @@ impl Search<'_, '_> {
                 // One more lightpath can save a change, or make room for one in the limit on changes.
                 0 | 1 if current.changes > 0 => (Change { lowered: None, raised: anywhere }, current),
                 2..=4 if !is_static && count > 1 => (Change { lowered, raised: anywhere }, current),
+                _ if current.excess > 0 && self.ranking.limits_lightpaths() => {
+                    let most = current.wavelength_links.max(best.0.wavelength_links + LEEWAY_OVER_LIMIT * count);
+                    (Change { lowered, raised: None }, Rank { wavelength_links: most, ..current })
+                }
                 _ => (Change { lowered, raised: None }, current),
             };
             let mut outcome = self.try_change(&change, worst);
