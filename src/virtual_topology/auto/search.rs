@@ -15,7 +15,7 @@ use crate::virtual_topology::DUST;
 const MAX_PUSHES: usize = 25;
 /// After this many fruitless steps for each link, the search adds a lightpath to get out of its rut.
 const PATIENCE_PER_LINK: usize = 4;
-/// While there are too many lightpaths, a period may take this many wavelength-links more than in the best plan so far.
+/// Until the limit on lightpaths is met, a period may take this many wavelength-links more than in the best plan so far.
 /// Short lightpaths only give way to longer ones, which first cost more.
 const LEEWAY_OVER_LIMIT: usize = 3;
 
@@ -93,7 +93,7 @@ impl Search<'_, '_> {
                 // One more lightpath can save a change, or make room for one in the limit on changes.
                 0 | 1 if current.changes > 0 => (Change { lowered: None, raised: anywhere }, current),
                 2..=4 if !is_static && count > 1 => (Change { lowered, raised: anywhere }, current),
-                _ if current.excess > 0 && self.ranking.limits_lightpaths() => {
+                _ if best.0.excess > 0 && self.ranking.limits_lightpaths() => {
                     let most = current.wavelength_links.max(best.0.wavelength_links + LEEWAY_OVER_LIMIT * count);
                     (Change { lowered, raised: None }, Rank { wavelength_links: most, ..current })
                 }
