@@ -58,8 +58,9 @@ impl<'a> Formulation<'a> {
         self.model.add_constraint(least * (1.0 - 1e-9), terms, most);
     }
 
+    /// Without a margin: the solver would use it up, and an optimum of 14 would come out as 14.00000001.
     pub fn limit_total(&mut self, metric: Metric, most: f64) {
-        self.model.add_constraint(-INFINITY, self.metrics[metric as usize].concat(), most * (1.0 + 1e-9));
+        self.model.add_constraint(-INFINITY, self.metrics[metric as usize].concat(), most);
     }
 
     fn column(&mut self, upper: f64, is_integer: bool) -> usize {
