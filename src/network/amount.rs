@@ -16,10 +16,12 @@ impl Amount {
     pub const ONE: Self = Self(UNITS_IN_ONE);
     /// The range of a single value, for messages.
     pub const RANGE: &str = "from 0.000001 to 1e12";
-    /// The cause and the remedy, for a warning of a value that [`Self::new`] has changed.
+    /// The cause and the remedy, for a message about a value that [`Self::new`] has changed.
     pub const CUT: &str = "capacities and sizes are kept in whole millionths, so state them in a smaller unit";
     /// A value that loses more than this share of itself can change a result noticeably.
     const NOTICEABLE: f64 = 1e-3;
+    /// One that loses more than this share makes the result wrong.
+    const RUINOUS: f64 = 0.1;
     const SMALLEST: f64 = 1e-6;
     const LARGEST: f64 = 1e12;
 
@@ -36,6 +38,10 @@ impl Amount {
 
     pub fn is_noticeable_cut(stated: f64, kept: f64) -> bool {
         stated - kept > Self::NOTICEABLE * stated
+    }
+
+    pub fn is_ruinous_cut(stated: f64, kept: f64) -> bool {
+        stated - kept > Self::RUINOUS * stated
     }
 
     /// Whether [`Self::new`] may have changed the value noticeably, where that value is no longer at hand.

@@ -93,7 +93,7 @@ impl Sweep {
                     "use fewer replications or sweep values, and longer runs",
                 ));
             }
-            warn_of_cut_amounts(&settings, &mut inputs.notes);
+            check_cut_amounts(&settings, &mut inputs.notes)?;
             review.add(&settings);
             let identity = identity(&settings, &mut sources)?;
             let values = swept.iter().map(|&index| assignments[index].values[choices[index]].clone()).collect();
@@ -128,16 +128,21 @@ fn compared(assignments: &[Assignment], swept: &[usize]) -> Vec<usize> {
     swept.iter().copied().filter(|index| POLICIES.iter().any(|policy| keys::covers(policy, key(index)))).collect()
 }
 
-fn warn_of_cut_amounts(settings: &Settings<'_>, notes: &mut Notes) {
+fn check_cut_amounts(settings: &Settings<'_>, notes: &mut Notes) -> Result<()> {
     for key in keys::AMOUNTS {
         let Some(value) = settings.resolved.get(key) else { continue };
         let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
         for stated in values.iter().filter_map(keys::number) {
             if let Some(kept) = Amount::new(stated).filter(|kept| Amount::is_noticeable_cut(stated, kept.to_f64())) {
-                notes.warn(settings.place(key), format!("{key} is cut from {stated} to {kept}: {}", Amount::CUT));
+                let cause = format!("{key} is cut from {stated} to {kept}");
+                if Amount::is_ruinous_cut(stated, kept.to_f64()) {
+                    return Err(settings.place(key).error(cause, Amount::CUT));
+                }
+                notes.warn(settings.place(key), format!("{cause}: {}", Amount::CUT));
             }
         }
     }
+    Ok(())
 }
 
 /// A file counts by its content, wherever it lies. Each is hashed once, into `sources`.

@@ -129,7 +129,11 @@ impl Trace {
         }
         if Amount::is_noticeable_cut(totals.exact_size, totals.size) {
             let percent = 100.0 * (1.0 - totals.size / totals.exact_size);
-            notes.warn(&source.place(), format!("its sizes lose {percent:.1}% in all: {}", Amount::CUT));
+            let cause = format!("its sizes lose {percent:.1}% in all");
+            if Amount::is_ruinous_cut(totals.exact_size, totals.size) {
+                return Err(source.place().error(cause, Amount::CUT));
+            }
+            notes.warn(&source.place(), format!("{cause}: {}", Amount::CUT));
         }
         let clock = TraceClock { start: totals.start() };
         Ok(Self {

@@ -87,13 +87,14 @@ fn a_series_of_matrices_is_averaged_in_one_unit() {
 }
 
 #[test]
-fn sizes_that_are_cut_to_millionths_give_a_warning() {
+fn sizes_that_are_cut_to_millionths_give_a_warning_or_an_error() {
     let lab = Lab::with_one_link(1, 8.0);
-    let warning = "traffic.bandwidth.value is cut from 0.0000015 to 0.000001";
-    lab.try_run("network.capacity=1.5e-5 traffic.bandwidth.value=1.5e-6").expect(0, &[warning]);
+    lab.try_run("traffic.bandwidth.value=0.0001005").expect(0, &["is cut from 0.0001005 to 0.0001"]);
+    let cause = "traffic.bandwidth.value is cut from 0.0000015 to 0.000001";
+    lab.try_run("network.capacity=1.5e-5 traffic.bandwidth.value=1.5e-6").expect(2, &[cause]);
     assert!(!lab.try_run("traffic.bandwidth.value=0.3333333333").stderr.contains("millionths"));
 
-    Lab::with_trace(&["a,b,1,1"], &["0,1,a,b,1.5e-6"]).try_run("").expect(0, &["its sizes lose 33.3%"]);
+    Lab::with_trace(&["a,b,1,1"], &["0,1,a,b,1.5e-6"]).try_run("").expect(2, &["its sizes lose 33.3%"]);
     Lab::with_trace(&["a,b,2.5e-6,1"], &["0,1,a,b,1e-6"]).try_run("").expect(0, &["capacities below 0.001"]);
 }
 
