@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use crate::error::Place;
-use crate::formats::Notes;
 use crate::formats::document::{Document, Layer, Topology};
+use crate::formats::{Notes, doubts};
 use crate::network::Shape;
 use crate::stats::round_to_digits;
 
@@ -112,9 +112,8 @@ impl Description {
     }
 
     pub fn warn_if_disconnected(&self, file: &Place, notes: &mut Notes) {
-        let all = self.nodes * self.nodes.saturating_sub(1);
-        if let Some(joined) = self.topology.as_ref().map(|own| own.connected_pairs).filter(|&joined| joined < all) {
-            notes.warn(file, format!("paths join only {joined} of {all} node pairs; all traffic goes to those"));
+        if let Some(topology) = &self.topology {
+            doubts::warn_if_disconnected(self.nodes, topology.connected_pairs, file, notes);
         }
     }
 

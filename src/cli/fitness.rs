@@ -1,9 +1,8 @@
 //! What a run would warn of or refuse in a file that reads well, so that `inspect` says it first.
 
 use crate::error::Place;
-use crate::formats::Notes;
 use crate::formats::document::{Document, Topology};
-use crate::network::Amount;
+use crate::formats::{Notes, doubts};
 
 pub fn check(document: &Document, file: &Place, notes: &mut Notes) {
     if let Some(topology) = &document.topology {
@@ -20,23 +19,23 @@ pub fn check(document: &Document, file: &Place, notes: &mut Notes) {
         None => {
             let loops = list.entries.iter().filter(|entry| entry.value > 0.0 && entry.ends.0 == entry.ends.1);
             let loops: Vec<Place> = loops.map(|entry| entry.place.clone()).collect();
-            notes.warn_of_all(&loops, "dropping the demand from a node to itself");
+            doubts::warn_of_demands_to_self(&loops, notes);
         }
     }
 }
 
 fn check_capacities(Topology { network, slots, .. }: &Topology, file: &Place, notes: &mut Notes) {
-    let capacities: Vec<Amount> = network.links().iter().filter_map(|link| link.capacity).collect();
-    let lacking = network.links().len() - capacities.len();
-    if capacities.is_empty() {
+    let lacking = network.links().iter().filter(|link| link.capacity.is_none()).count();
+    if lacking == network.links().len() {
         notes.assume(file, "there are no capacities; a model that needs them takes them from network.capacity");
     } else if lacking > 0 {
         notes.warn(file, format!("{lacking} links have no capacity; set network.default_capacity for them"));
     }
-    if capacities.into_iter().any(Amount::is_coarse) {
-        notes.warn(file, format!("capacities below 0.001 may be cut noticeably: {}", Amount::CUT));
-    }
+    doubts::warn_of_coarse_capacities(network, file, notes);
     if slots.len() > 1 {
-        notes.warn(file, "its links differ in their slots, which a flexible grid cannot; set network.slots");
+        notes.warn(
+            file,
+            "its links differ in their slots, but a flexible grid needs the same on all; set network.slots",
+        );
     }
 }

@@ -124,6 +124,11 @@ pub fn km_in(unit: &str) -> Option<f64> {
     }
 }
 
+/// Whether a title is that of a source or a target.
+pub fn is_end(title: &str) -> bool {
+    SOURCE.matches(title).is_some() || TARGET.matches(title).is_some()
+}
+
 /// Whether some table has a column of that title.
 pub fn is_column(title: &str) -> bool {
     let fields = [

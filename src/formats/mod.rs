@@ -5,6 +5,7 @@ pub mod cell;
 mod columns;
 pub mod demands;
 pub mod document;
+pub mod doubts;
 pub mod durable;
 mod encoding;
 mod field;

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::field::key;
 use super::table::is_number;
+use super::workbook::{XLS_SIGNATURE, ZIP_SIGNATURE};
 use crate::error::{Error, Place};
 
 const CONVERT: &str = "convert it to GraphML, or to a table with the header source,target";
@@ -25,8 +26,8 @@ const fn named(kind: &'static str, remedy: &'static str) -> Unsupported {
 }
 
 const BY_FIRST_BYTES: [(&[u8], Unsupported); 21] = [
-    (b"PK\x03\x04", named("a workbook or a ZIP archive", "name a text file")),
-    (b"\xd0\xcf\x11\xe0", named("a workbook", "name a text file")),
+    (ZIP_SIGNATURE, named("a workbook or a ZIP archive", "name a text file")),
+    (XLS_SIGNATURE, named("a workbook", "name a text file")),
     (b"\x1f\x8b", named("a file compressed with gzip", UNPACK)),
     (b"BZh91AY", named("a file compressed with bzip2", UNPACK)),
     (b"\xfd7zXZ", named("a file compressed with xz", UNPACK)),

@@ -8,7 +8,7 @@ use super::inputs::{Inputs, NetworkKey};
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::formats::document::{self, Options};
-use crate::formats::{Columns, Notes, Source, Unit, built_in};
+use crate::formats::{Columns, Notes, Source, Unit, built_in, doubts};
 use crate::network::{Amount, Network};
 use crate::routed::{Fabric, FabricFault, Grid};
 
@@ -42,13 +42,7 @@ impl Topology {
     }
 
     pub fn warn_if_disconnected(&self, served: usize, notes: &mut Notes) {
-        let all = self.network.node_count() * (self.network.node_count() - 1);
-        if served < all {
-            notes.warn(
-                &self.key.0.place(),
-                format!("paths join only {served} of {all} node pairs; all traffic goes to those"),
-            );
-        }
+        doubts::warn_if_disconnected(self.network.node_count(), served, &self.key.0.place(), notes);
     }
 }
 
@@ -110,8 +104,8 @@ pub fn stated_capacities(
     if let Some(capacity) = capacity {
         let in_file = topology.network.links().iter().filter_map(|link| link.capacity);
         topology.warn_if_overridden(settings, ("network.capacity", capacity), in_file, notes);
-    } else if topology.network.links().iter().filter_map(|link| link.capacity).any(Amount::is_coarse) {
-        notes.warn(&topology.key.0.place(), format!("capacities below 0.001 may be cut noticeably: {}", Amount::CUT));
+    } else {
+        doubts::warn_of_coarse_capacities(&topology.network, &topology.key.0.place(), notes);
     }
     [capacity, default]
 }

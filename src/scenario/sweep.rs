@@ -9,7 +9,7 @@ use super::inputs::Inputs;
 use super::settings::Settings;
 use super::{Replications, Scenario, Setup, keys};
 use crate::error::{Error, Result};
-use crate::formats::{Notes, Source, sha256_hex};
+use crate::formats::{Notes, Source, doubts, sha256_hex};
 use crate::network::Amount;
 
 const MAX_POINTS: usize = 100_000;
@@ -133,13 +133,9 @@ fn check_cut_amounts(settings: &Settings<'_>, notes: &mut Notes) -> Result<()> {
         let Some(value) = settings.resolved.get(key) else { continue };
         let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
         for stated in values.iter().filter_map(keys::number) {
-            if let Some(kept) = Amount::new(stated).filter(|kept| Amount::is_noticeable_cut(stated, kept.to_f64())) {
-                let cause = format!("{key} is cut from {stated} to {kept}");
-                if Amount::is_ruinous_cut(stated, kept.to_f64()) {
-                    return Err(settings.place(key).error(cause, Amount::CUT));
-                }
-                notes.warn(settings.place(key), format!("{cause}: {}", Amount::CUT));
-            }
+            let Some(kept) = Amount::new(stated) else { continue };
+            let cause = || format!("{key} is cut from {stated} to {kept}");
+            doubts::check_cut(stated, kept.to_f64(), cause, settings.place(key), notes)?;
         }
     }
     Ok(())

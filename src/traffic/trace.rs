@@ -9,7 +9,7 @@ use std::time::SystemTime;
 
 use crate::error::Result;
 use crate::formats::trace::{Request, SizeUnit, TraceOptions, TraceReader};
-use crate::formats::{Notes, Source};
+use crate::formats::{Notes, Source, doubts};
 use crate::network::{Amount, Network, NodeId};
 use crate::stats::round_to_digits;
 
@@ -127,14 +127,8 @@ impl Trace {
                 None => source.place().error("the trace has no request", "add a row for each request"),
             });
         }
-        if Amount::is_noticeable_cut(totals.exact_size, totals.size) {
-            let percent = 100.0 * (1.0 - totals.size / totals.exact_size);
-            let cause = format!("its sizes lose {percent:.1}% in all");
-            if Amount::is_ruinous_cut(totals.exact_size, totals.size) {
-                return Err(source.place().error(cause, Amount::CUT));
-            }
-            notes.warn(&source.place(), format!("{cause}: {}", Amount::CUT));
-        }
+        let cause = || format!("its sizes lose {:.1}% in all", 100.0 * (1.0 - totals.size / totals.exact_size));
+        doubts::check_cut(totals.exact_size, totals.size, cause, &source.place(), notes)?;
         let clock = TraceClock { start: totals.start() };
         Ok(Self {
             source,

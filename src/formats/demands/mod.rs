@@ -7,9 +7,9 @@ mod totals;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 pub(super) use list::{from_grid, from_table};
-pub(super) use square::{is_blank, is_square, read as read_square};
+pub(super) use square::{is_blank, is_square, is_zero, read as read_square};
 
-use super::{Notes, Unit, limits, names};
+use super::{Notes, Unit, doubts, limits, names};
 use crate::error::{Error, Place, Result};
 use crate::network::{Network, NodeId, Nodes};
 
@@ -108,7 +108,7 @@ impl DemandList {
                 demands.push(Entry { ends, ..entry.clone() });
             }
         }
-        notes.warn_of_all(&loops, "dropping the demand from a node to itself");
+        doubts::warn_of_demands_to_self(&loops, notes);
         Ok(demands)
     }
 

@@ -17,6 +17,10 @@ pub fn is_blank(cell: &str) -> bool {
     matches!(cell, "" | "-" | "–" | "—")
 }
 
+pub fn is_zero(cell: &str) -> bool {
+    is_blank(cell) || cell.replace(',', ".").parse() == Ok(0.0)
+}
+
 fn label(cell: &str) -> String {
     names::tidy(cell::unguard(cell)).into_owned()
 }
@@ -147,7 +151,6 @@ fn counts_up<'a>(labels: impl Iterator<Item = &'a str>) -> bool {
 
 /// A few short rows of numbers may be a list as well. Only the diagonal of a matrix tells them apart.
 fn has_empty_diagonal(rows: &[Row], offset: usize, node_count: Option<usize>) -> bool {
-    let is_zero = |cell: &str| is_blank(cell) || cell.replace(',', ".").parse() == Ok(0.0);
     let widest_list = if node_count.is_some() { 3 } else { 4 };
     rows.len() + offset > widest_list
         || rows.iter().enumerate().all(|(index, row)| row.cells.get(index + offset).is_none_or(is_zero))

@@ -163,7 +163,7 @@ fn triangle_as_square(all: &[Row], above: usize) -> Option<Vec<Row>> {
     // Without its diagonal, a triangle that has no labels also lacks its empty row.
     let ends_on_diagonal = |row: &Vec<&str>| {
         let end = if is_lower { row.last() } else { row.first() };
-        end.is_some_and(|cell| demands::is_blank(cell) || cell.replace(',', ".").parse() == Ok(0.0))
+        end.is_some_and(|cell| demands::is_zero(cell))
     };
     let lacks_a_row = shortest == 1 && !values.iter().all(ends_on_diagonal);
     let size = rows.len() + usize::from(lacks_a_row);

@@ -6,7 +6,7 @@ use super::attributes::Units;
 use super::draft::{Draft, Edge};
 use super::{Format, attributes};
 use crate::error::{Place, Result};
-use crate::formats::field::{Field, SOURCE, TARGET};
+use crate::formats::field::{self, Field, SOURCE, TARGET};
 use crate::formats::names;
 
 pub fn read(root: &Value, file: &Place) -> Result<Draft> {
@@ -59,7 +59,7 @@ pub fn read(root: &Value, file: &Place) -> Result<Draft> {
         };
         let mut edge = Edge::new([id(&SOURCE)?, id(&TARGET)?], directed, place);
         let own = attributes_of(link);
-        let is_taken = |name: &&str| *name == "slots" || SOURCE.matches(name).or(TARGET.matches(name)).is_some();
+        let is_taken = |name: &&str| *name == "slots" || field::is_end(name);
         let taken: Vec<&str> = own.iter().map(|(name, _)| &name[..]).filter(is_taken).collect();
         attributes::fill_edge(&mut edge, &own, &taken, &mut draft)?;
         draft.slots.extend(link["slots"].as_u64());

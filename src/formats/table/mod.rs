@@ -12,7 +12,7 @@ pub use grid::{Grid, Row};
 pub use number::{is_doubtful, is_number};
 
 use super::columns::HOW_TO_NAME;
-use super::field::{Field, Match, SOURCE, TARGET, TimeUnit};
+use super::field::{self, Field, Match, TimeUnit};
 use super::source::unreadable;
 use super::{Columns, Notes, Source, Unit, cell, names};
 use crate::error::{Error, Place, Result};
@@ -98,8 +98,7 @@ impl<'a> Table<'a> {
             semicolons: header.delimiter == b';',
         };
         // A node called `1,5` says nothing about decimal marks.
-        let is_of_names = |title: &String| SOURCE.matches(title).or(TARGET.matches(title)).is_some();
-        let holds_names: Vec<bool> = header.meanings.iter().map(is_of_names).collect();
+        let holds_names: Vec<bool> = header.meanings.iter().map(|title| field::is_end(title)).collect();
         let mut trial = Rows::new(sample.as_bytes(), header.delimiter, file);
         while trial.advance().unwrap_or(false) {
             if trial.line > header.line && !trial.is_comment {

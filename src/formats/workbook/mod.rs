@@ -9,8 +9,8 @@ pub use sheet::{Cells, Sheet};
 use super::Notes;
 use crate::error::{Place, Result, choose_from};
 
-const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
-const XLS_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
+pub const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+pub const XLS_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 pub const SIGNATURE_BYTES: usize = 4;
 
 pub struct Workbook {
