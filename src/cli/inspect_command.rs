@@ -107,21 +107,28 @@ fn write_plain_forms(
     network: Option<&Network>,
     place: &Place,
 ) -> Result<()> {
-    let demands = match (&document.demands, network) {
-        (Some(list), Some(network)) => Some(plain::demands_on(list, network)?),
-        (list, _) => list.as_ref().map(plain::demands),
+    let demands = || match (&document.demands, network) {
+        (Some(list), Some(network)) => plain::demands_on(list, network).map(Some),
+        (list, _) => Ok(list.as_ref().map(plain::demands)),
     };
-    let wanted = [
-        arguments.csv.as_ref().map(|path| (path, document.topology.as_ref().map(plain::topology).or(demands.clone()))),
-        arguments.demands_csv.as_ref().map(|path| (path, demands)),
-    ];
+    let mut wanted = Vec::new();
+    if let Some(path) = &arguments.csv {
+        let text = match &document.topology {
+            Some(topology) => Some(plain::topology(topology)),
+            None => demands()?,
+        };
+        wanted.push((path, text));
+    }
+    if let Some(path) = &arguments.demands_csv {
+        wanted.push((path, demands()?));
+    }
     if arguments.csv.is_some() && arguments.csv == arguments.demands_csv {
         return Err(place.error("--csv and --demands-csv name the same file", "choose two files"));
     }
     let inputs: Vec<&Path> =
         [Some(&arguments.file), arguments.topology.as_ref()].into_iter().flatten().map(AsRef::as_ref).collect();
     let mut claimed = Vec::new();
-    for (path, text) in wanted.into_iter().flatten() {
+    for (path, text) in wanted {
         let text = text.ok_or_else(|| place.error("the file has no demands", "leave out --demands-csv"))?;
         claimed.push((OutputFile::claim(path, &inputs, arguments.force, |old| old == text)?, text));
     }

@@ -9,9 +9,6 @@ use super::{Notes, Unit, names};
 use crate::error::Result;
 use crate::network::{Link, Network};
 
-/// Titles and cells. A column without any filled cell is not written.
-type Row = Vec<(String, Option<String>)>;
-
 /// One row for two opposite links, if all links are in such pairs; else a row for each, marked as directed.
 pub fn topology(Topology { network, capacity_unit, slots, .. }: &Topology) -> String {
     let links = network.links();
@@ -20,20 +17,23 @@ pub fn topology(Topology { network, capacity_unit, slots, .. }: &Topology) -> St
     // Without the column, rows that are each other's reverse could pass for the two directions of one link.
     let rows_of_pairs: HashSet<_> = links.iter().step_by(2).map(|link| (link.source, link.target)).collect();
     let has_reversed_rows = rows_of_pairs.iter().any(|&(source, target)| rows_of_pairs.contains(&(target, source)));
-    let row = |link: &Link| -> Row {
-        vec![
-            ("source".to_owned(), text_cell(network.name(link.source))),
-            ("target".to_owned(), text_cell(network.name(link.target))),
-            ("length_km".to_owned(), link.length.map(|km| km.to_string())),
-            (title("capacity", capacity_unit), link.capacity.map(|amount| amount.to_string())),
-            ("capacity_unit".to_owned(), unit_cell(capacity_unit)),
-            ("fibers".to_owned(), link.fibers.map(|count| count.to_string())),
-            ("slots".to_owned(), slots.first().filter(|_| slots.len() == 1).map(u64::to_string)),
-            ("directed".to_owned(), (directed || has_reversed_rows).then(|| directed.to_string())),
+    let capacity = title("capacity", capacity_unit);
+    let titles = ["source", "target", "length_km", &capacity, "capacity_unit", "fibers", "slots", "directed"];
+    let row = |link: &Link| {
+        [
+            text_cell(network.name(link.source)),
+            text_cell(network.name(link.target)),
+            link.length.map(|km| km.to_string()),
+            link.capacity.map(|amount| amount.to_string()),
+            unit_cell(capacity_unit),
+            link.fibers.map(|count| count.to_string()),
+            slots.first().filter(|_| slots.len() == 1).map(u64::to_string),
+            (directed || has_reversed_rows).then(|| directed.to_string()),
         ]
     };
-    let rows: Vec<Row> = links.iter().step_by(if directed { 1 } else { 2 }).map(row).collect();
-    text(&rows, &left_out(network.nodes().names(), links.iter().map(|link| (link.source, link.target))))
+    let rows: Vec<_> = links.iter().step_by(if directed { 1 } else { 2 }).map(row).collect();
+    let lone_nodes = left_out(network.nodes().names(), links.iter().map(|link| (link.source, link.target)));
+    text(titles, &rows, &lone_nodes)
 }
 
 /// A row for each direction of each demand, with the file's own names.
@@ -60,19 +60,21 @@ pub fn demands_on(list: &DemandList, network: &Network) -> Result<String> {
 }
 
 fn demand_text(entries: &[Entry], node_names: &[String], unit: &Option<Unit>, lone_nodes: &[&str]) -> String {
-    let row = |entry: &Entry| -> Row {
-        vec![
-            ("source".to_owned(), text_cell(&node_names[entry.ends.0])),
-            ("target".to_owned(), text_cell(&node_names[entry.ends.1])),
-            (title("demand", unit), Some(entry.value.to_string())),
-            ("demand_unit".to_owned(), unit_cell(unit)),
-            ("class".to_owned(), entry.class.as_deref().and_then(text_cell)),
+    let demand = title("demand", unit);
+    if entries.is_empty() {
+        return line(vec!["source", "target", &demand]);
+    }
+    let row = |entry: &Entry| {
+        [
+            text_cell(&node_names[entry.ends.0]),
+            text_cell(&node_names[entry.ends.1]),
+            Some(entry.value.to_string()),
+            unit_cell(unit),
+            entry.class.as_deref().and_then(text_cell),
         ]
     };
-    match entries {
-        [] => format!("source,target,{}\n", title("demand", unit)),
-        _ => text(&entries.iter().map(row).collect::<Vec<_>>(), lone_nodes),
-    }
+    let rows: Vec<_> = entries.iter().map(row).collect();
+    text(["source", "target", &demand, "demand_unit", "class"], &rows, lone_nodes)
 }
 
 /// The names of the nodes that are in none of the `pairs`.
@@ -94,14 +96,12 @@ fn title(name: &str, unit: &Option<Unit>) -> String {
     unit.as_ref().and_then(Unit::title_ending).map_or_else(|| name.to_owned(), |ending| format!("{name}_{ending}"))
 }
 
-/// The header, the `rows`, and a row with only the name of each of `lone_nodes`.
-fn text(rows: &[Row], lone_nodes: &[&str]) -> String {
-    let Some(first) = rows.first() else { return String::new() };
-    let filled: Vec<usize> =
-        (0..first.len()).filter(|&column| rows.iter().any(|row| row[column].1.is_some())).collect();
-    let mut text = line(filled.iter().map(|&column| &first[column].0[..]).collect());
+/// The header, the `rows`, and a row with only the name of each of `lone_nodes`. Empty columns are left out.
+fn text<const N: usize>(titles: [&str; N], rows: &[[Option<String>; N]], lone_nodes: &[&str]) -> String {
+    let filled: Vec<usize> = (0..N).filter(|&column| rows.iter().any(|row| row[column].is_some())).collect();
+    let mut text = line(filled.iter().map(|&column| titles[column]).collect());
     for row in rows {
-        text += &line(filled.iter().map(|&column| row[column].1.as_deref().unwrap_or_default()).collect());
+        text += &line(filled.iter().map(|&column| row[column].as_deref().unwrap_or_default()).collect());
     }
     for name in lone_nodes.iter().map(|name| guard(name)) {
         let mut cells = vec![""; filled.len()];
