@@ -4,6 +4,8 @@ use crate::network::Amount;
 use crate::plan::{Budget, Plan, Status, Step};
 use crate::routed::State;
 
+/// By this much, in proportion and outright, a solver may put a bound above the optimum.
+const SOLVER_ERROR: f64 = 1e-6;
 /// The relative accuracy of the solvers: a plan this close to a bound meets it.
 const TOLERANCE: f64 = 1e-8;
 
@@ -32,6 +34,7 @@ pub fn bounded_plan(state: &State, steps: Vec<Step>, lower_bound: Amount) -> Pla
     };
     let is_optimal = after <= proved_optimal_below(state, lower_bound);
     // A bound above the value of a plan is a fault of ours, which must not pass for a proof.
-    assert!(lower_bound.to_f64() <= after.to_f64() * (1.0 + 1e-6) + 1e-6, "the bound {lower_bound} exceeds {after}");
+    let most = after.to_f64() * (1.0 + SOLVER_ERROR) + SOLVER_ERROR;
+    assert!(lower_bound.to_f64() <= most, "the bound {lower_bound} exceeds {after}");
     if is_optimal { Plan::new(steps, after, Status::Optimal) } else { Plan::new(steps, lower_bound, Status::Feasible) }
 }

@@ -21,9 +21,10 @@ pub fn schedule(settings: &mut Settings<'_>, traffic: &Traffic, warnings: &mut V
     let (warmup, end, span) = match traffic {
         Traffic::Poisson(poisson) => {
             let holding_times = |count: f64| round_to_digits(count * poisson.holding.mean(), 15);
-            let times = of_random(settings, poisson.rate, (holding_times(WARMUP), holding_times(DURATION)))?;
-            if poisson.holding.has_long_tail() && times.0 < holding_times(LEAST_FILLING) * poisson.holding.kept_share()
-            {
+            let (warmup, end, span) =
+                of_random(settings, poisson.rate, (holding_times(WARMUP), holding_times(DURATION)))?;
+            let least_warmup = holding_times(LEAST_FILLING) * poisson.holding.kept_share();
+            if poisson.holding.has_long_tail() && warmup < least_warmup {
                 warnings.push(format!(
                     "{}: the network is not full after so short a warm-up, and with long-tailed holding times it \
                      stays too empty for the whole run; raise run.warmup to {}",
@@ -31,7 +32,7 @@ pub fn schedule(settings: &mut Settings<'_>, traffic: &Traffic, warnings: &mut V
                     holding_times(WARMUP)
                 ));
             }
-            times
+            (warmup, end, span)
         }
         Traffic::Trace(trace) => of_trace(settings, trace, warnings)?,
         Traffic::AddDrop(process) => {

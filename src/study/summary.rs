@@ -59,7 +59,9 @@ impl PointSummary {
         if metric == GAIN { self.gain } else { self.estimates[self.index(metric)?] }
     }
 
-    /// The metric minus its value under the sweep's first optimizer or, if optimizers are not swept, its first policy, on the same traffic.
+    /// The metric minus its value at the baseline, on the same traffic.
+    ///
+    /// The baseline has the sweep's first optimizer. If optimizers are not swept, it has its first policy.
     pub fn difference(&self, metric: &str) -> Option<Estimate> {
         *self.differences.get(self.index(metric)?)?
     }

@@ -19,13 +19,17 @@ const MAX_ROWS_ABOVE: usize = 3;
 const SMALLEST_TRIANGLE: usize = 3;
 /// A length this many times that of every other link is a stand-in for infinity.
 const STAND_IN_RATIO: f64 = 20.0;
+/// So is a row of nines from just below this on, or a power of ten from this on that fills [`USUAL_SHARE`] of the cells.
+const LEAST_ROUND_NUMBER: f64 = 1000.0;
+const USUAL_SHARE: f64 = 0.25;
+/// Up to this many nodes, it is no surprise if every pair has a link.
+const LARGEST_FULL_MESH: usize = 4;
 
 /// The entries above 0 of a matrix, by row and column.
 pub struct Adjacency {
     matrix: DemandList,
     cells: BTreeMap<(NodeId, NodeId), Entry>,
     diagonal: Vec<Entry>,
-    notes: Notes,
 }
 
 impl Adjacency {
@@ -42,25 +46,24 @@ impl Adjacency {
         let (diagonal, others): (Vec<Entry>, _) =
             matrix.entries.drain(..).partition(|entry| entry.ends.0 == entry.ends.1);
         let cells = others.into_iter().map(|entry| (entry.ends, entry)).collect();
-        let mut adjacency = Self { notes: std::mem::take(&mut matrix.notes), matrix, cells, diagonal };
+        let mut adjacency = Self { matrix, cells, diagonal };
         adjacency.drop_stand_in_for_infinity(&grid.file);
         Ok(Some(adjacency))
     }
 
     /// Whether the matrix is likelier to hold links than demands, when nothing else is known of it.
     pub fn looks_like_links(&self, file: &Place) -> bool {
-        let is_triangular = self.is_triangular();
-        let links = self.cells.len() * if is_triangular { 2 } else { 1 };
+        let links = self.linked_pairs();
         let is_sparse = 2 * links <= self.pairs() || self.has_only_ones() && links < self.pairs();
         let linked: HashSet<NodeId> = self.cells.keys().flat_map(|&(from, to)| [from, to]).collect();
         let is_connected =
             || linked.len() == self.size() && self.draft(file).is_ok_and(|draft| Looks::of(&draft).pieces == 1);
-        (is_triangular || self.is_symmetric()) && self.diagonal.is_empty() && is_sparse && is_connected()
+        (self.is_triangular() || self.is_symmetric()) && self.diagonal.is_empty() && is_sparse && is_connected()
     }
 
     pub fn draft(&self, file: &Place) -> Result<Draft> {
         let mut draft = Draft::new(Format::Adjacency, file);
-        draft.notes = self.notes.clone();
+        draft.notes = self.matrix.notes.clone();
         let names = self.matrix.nodes.names();
         names.iter().try_for_each(|name| draft.mention(name, file))?;
         let has_lengths = !self.has_only_ones();
@@ -95,7 +98,7 @@ impl Adjacency {
             let text = format!("the entry from `{}` to `{}` differs from its reverse", names[*from], names[*to]);
             notes.warn_of_all(&places, text);
         }
-        if self.size() > 4 && self.cells.len() * if is_triangular { 2 } else { 1 } == self.pairs() {
+        if self.size() > LARGEST_FULL_MESH && self.linked_pairs() == self.pairs() {
             notes.warn(file, "every pair of nodes has a link; check that this is no table of distances or demands");
         }
         Ok(())
@@ -106,14 +109,17 @@ impl Adjacency {
         let values = || self.cells.values().map(|entry| entry.value);
         let largest = values().fold(0.0, f64::max);
         let Some(second) = values().filter(|&value| value < largest).reduce(f64::max) else { return };
-        let fills_gaps = self.cells.len() * if self.is_triangular() { 2 } else { 1 } == self.pairs();
-        let is_round = |number: f64| number >= 1000.0 && number.log10().fract() == 0.0;
+        let fills_gaps = self.linked_pairs() == self.pairs();
+        let is_round = |number: f64| number >= LEAST_ROUND_NUMBER && number.log10().fract() == 0.0;
         let stands_out = largest >= STAND_IN_RATIO * second || is_round(largest + 1.0);
-        let is_usual = is_round(largest) && 4 * values().filter(|&value| value == largest).count() >= self.cells.len();
+        let repeats = values().filter(|&value| value == largest).count();
+        let is_usual = is_round(largest) && repeats as f64 >= USUAL_SHARE * self.cells.len() as f64;
         if fills_gaps && (stands_out || is_usual) {
             self.cells.retain(|_, entry| entry.value < largest);
             self.diagonal.retain(|entry| entry.value != largest);
-            self.notes.warn(file, format!("{largest} is taken to mean that there is no link; write 0 to say so"));
+            self.matrix
+                .notes
+                .warn(file, format!("{largest} is taken to mean that there is no link; write 0 to say so"));
         }
     }
 
@@ -123,6 +129,11 @@ impl Adjacency {
 
     fn pairs(&self) -> usize {
         self.size() * (self.size() - 1)
+    }
+
+    /// An entry of a triangle stands for both directions.
+    fn linked_pairs(&self) -> usize {
+        if self.is_triangular() { 2 * self.cells.len() } else { self.cells.len() }
     }
 
     fn has_only_ones(&self) -> bool {

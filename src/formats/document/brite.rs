@@ -1,6 +1,6 @@
 //! The output of the topology generator BRITE: a line with the counts, the models, the nodes and the edges.
 //!
-//! BRITE derives its delays from lengths in km, and exports its bandwidths to simulators as Mbit/s.
+//! The file states no units. We take km and Mbit/s, as the reader of FNSS does.
 
 use super::draft::{Draft, Edge, Node};
 use super::unused::Owner;

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use serde_json::Value;
 
 use super::draft::{Draft, Node};
-use super::lines::{self, Next, Part};
+use super::lines::{self, Next, Part, Start};
 use super::node_link::text_of;
 use super::unused::Owner;
 use super::{Format, attributes};
@@ -92,7 +92,7 @@ impl Elements {
     }
 
     /// Returns the start of a line, if the connection leaves a site.
-    fn connect(&mut self, connection: &Value, place: Place) -> Result<Option<(String, Next, Place)>> {
+    fn connect(&mut self, connection: &Value, place: Place) -> Result<Option<Start>> {
         let element = |key| {
             let uid = required(connection, key, &place)?;
             let unknown =
@@ -100,7 +100,7 @@ impl Elements {
             self.by_uid.get(&uid).cloned().ok_or_else(unknown)
         };
         match (element("from_node")?, element("to_node")?) {
-            (Next::Node(uid), next) => Ok(Some((uid, next, place))),
+            (Next::Node(source), next) => Ok(Some(Start { source, next, place })),
             (Next::Part(position), next) if matches!(self.parts[position].next, Next::Nowhere) => {
                 self.parts[position].next = next;
                 Ok(None)

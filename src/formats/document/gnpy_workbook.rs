@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use super::draft::{Draft, Node};
-use super::lines::{self, Next, Part};
+use super::lines::{self, Next, Part, Start};
 use super::unused::Owner;
 use super::{Format, attributes};
 use crate::error::{Place, Result};
@@ -82,14 +82,15 @@ pub fn read(book: &Workbook, file: &Place) -> Result<Option<Draft>> {
     let (mut starts, mut parts) = (Vec::new(), Vec::new());
     for (position, Fibre { source, target, km, place }) in fibres.iter().enumerate() {
         let unknown = || place.error(format!("the sheet of nodes has no `{target}`"), "add it, or correct the name");
-        let onward = leaving.get(target).ok_or_else(unknown)?.iter().find(|&&fibre| fibre != position ^ 1);
+        let reverse = position ^ 1;
+        let onward = leaving.get(target).ok_or_else(unknown)?.iter().find(|&&fibre| fibre != reverse);
         let next = match onward {
             Some(&fibre) if !draft.has_node(target) => Next::Part(fibre),
             _ => Next::Node(target.clone()),
         };
         parts.push(Part { km: Some(*km), next, place: place.clone() });
         if draft.has_node(source) {
-            starts.push((source.clone(), Next::Part(position), place.clone()));
+            starts.push(Start { source: source.clone(), next: Next::Part(position), place: place.clone() });
         }
     }
     lines::follow(starts, &parts, &mut draft)?.into_iter().try_for_each(|line| draft.add_edge(line.into_edge()))?;

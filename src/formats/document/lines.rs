@@ -21,6 +21,13 @@ pub struct Part {
     pub place: Place,
 }
 
+/// Where a line leaves a node.
+pub struct Start {
+    pub source: String,
+    pub next: Next,
+    pub place: Place,
+}
+
 /// A whole chain between two nodes.
 pub struct Line {
     pub ends: [String; 2],
@@ -37,10 +44,10 @@ impl Line {
     }
 }
 
-/// Follows the light from each of `starts`, which are a node's id, what leaves it, and the place that says so.
-pub fn follow(starts: Vec<(String, Next, Place)>, parts: &[Part], draft: &mut Draft) -> Result<Vec<Line>> {
+/// Follows the light from each of `starts` to the next node.
+pub fn follow(starts: Vec<Start>, parts: &[Part], draft: &mut Draft) -> Result<Vec<Line>> {
     let (mut lines, mut is_passed, mut is_used) = (Vec::new(), vec![false; parts.len()], vec![false; parts.len()]);
-    for (source, mut next, place) in starts {
+    for Start { source, mut next, place } in starts {
         let mut chain = Vec::new();
         while let Next::Part(position) = next {
             let part = &parts[position];

@@ -1,6 +1,7 @@
 //! REPETITA's graphs and demands: sections with a count, a header and a row for each entry.
 //!
-//! Links and demands are directed, refer to nodes by position, and are in kbit/s.
+//! Links and demands are directed, and refer to nodes by position. The files state no unit, but Abilene's OC-192
+//! links have 9,953,280, so it is kbit/s.
 
 use super::draft::{Draft, Edge, Node};
 use super::unused::Owner;

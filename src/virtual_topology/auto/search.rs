@@ -72,14 +72,17 @@ impl Search<'_, '_> {
     /// out of a rut. With `is_static`, each change is made in all periods.
     pub fn run(&mut self, work: u64, is_static: bool, deadline: Deadline) {
         let (start, links, count) = (self.rerouter.work, self.periods[0].counts.len(), self.periods.len());
-        let (mut best, mut current, mut idle) = ((self.rank(), self.periods.to_vec()), self.rank(), 0);
+        let mut current = self.rank();
+        let mut best = current;
+        let mut best_periods = self.periods.to_vec();
+        let mut idle = 0;
         while self.rerouter.work - start < work && !self.meets_floors(current) && !deadline.has_passed() {
             idle += 1;
             let [span, other] = [(); 2].map(|()| self.pick_span(is_static));
             let (lowered, rng) = (Some((self.pick_link(&span), span.clone())), &mut self.rerouter.rng);
             let anywhere = Some((rng.random_range(0..links), other.clone()));
             let is_near_the_best =
-                current.wavelength_links <= best.0.wavelength_links + count && current.changes <= best.0.changes;
+                current.wavelength_links <= best.wavelength_links + count && current.changes <= best.changes;
             let is_stuck = idle > PATIENCE_PER_LINK * links && is_near_the_best;
             let (change, worst) = match rng.random_range(0..10) {
                 _ if is_stuck => (
@@ -93,8 +96,8 @@ impl Search<'_, '_> {
                 // One more lightpath can save a change, or make room for one in the limit on changes.
                 0 | 1 if current.changes > 0 => (Change { lowered: None, raised: anywhere }, current),
                 2..=4 if !is_static && count > 1 => (Change { lowered, raised: anywhere }, current),
-                _ if best.0.excess > 0 && self.ranking.limits_lightpaths() => {
-                    let most = current.wavelength_links.max(best.0.wavelength_links + LEEWAY_OVER_LIMIT * count);
+                _ if best.excess > 0 && self.ranking.limits_lightpaths() => {
+                    let most = current.wavelength_links.max(best.wavelength_links + LEEWAY_OVER_LIMIT * count);
                     (Change { lowered, raised: None }, Rank { wavelength_links: most, ..current })
                 }
                 _ => (Change { lowered, raised: None }, current),
@@ -106,13 +109,14 @@ impl Search<'_, '_> {
             }
             if let Outcome::Kept(rank) = outcome {
                 (idle, current) = (if rank == current { idle } else { 0 }, rank);
-                if rank < best.0 {
+                if rank < best {
                     self.rerouter.work += (count * links * self.periods[0].routing.flows.len() / 8) as u64;
-                    best = (rank, self.periods.to_vec());
+                    best = rank;
+                    best_periods = self.periods.to_vec();
                 }
             }
         }
-        self.periods.clone_from_slice(&best.1);
+        self.periods.clone_from_slice(&best_periods);
     }
 
     fn pick_span(&mut self, is_static: bool) -> Range<usize> {
