@@ -26,7 +26,7 @@ fn the_load_curve_carries_the_connections_of_table_i() {
         for event in events {
             let [bound, after, before] =
                 ["lower_bound", "bandwidth_after", "bandwidth_before"].map(|name| event.number(name));
-            assert!(bound <= after && after <= before && event.number("reroutings") <= 60.0);
+            assert!(bound <= after && after < before && event.number("reroutings") <= 60.0);
         }
     }
 }
