@@ -48,7 +48,7 @@ impl Engine {
         let effect = snapshot.check(&plan.steps, budget).map_err(|violation| {
             Error::Failed(format!("the plan at time {now} is invalid: {violation}"))
         })?;
-        if self.meter.is_running() {
+        if self.meter.is_running() && log.wants_defrags() {
             log.defrag(&DefragRecord {
                 time: now,
                 trigger: defrag.trigger.name(),

@@ -62,6 +62,8 @@ pub struct Averages {
 /// Takes every request, and the defragmentations and samples after the warm-up.
 pub trait Log {
     fn request(&mut self, record: &RequestRecord<'_>) -> Result<()>;
+    /// If not, the engine saves itself the work of a [`DefragRecord`].
+    fn wants_defrags(&self) -> bool;
     fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()>;
     fn repack(&mut self, record: &RepackRecord) -> Result<()>;
     fn sample(&mut self, sample: &Sample) -> Result<()>;
@@ -75,6 +77,10 @@ pub struct Unlogged;
 impl Log for Unlogged {
     fn request(&mut self, _: &RequestRecord<'_>) -> Result<()> {
         Ok(())
+    }
+
+    fn wants_defrags(&self) -> bool {
+        false
     }
 
     fn defrag(&mut self, _: &DefragRecord<'_>) -> Result<()> {

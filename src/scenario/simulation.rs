@@ -35,6 +35,7 @@ const DIGITS_OF_LOAD: usize = 14;
 pub struct SimulationSetup {
     pub fabric: Arc<Fabric>,
     pub logs_requests: bool,
+    pub logs_defrags: bool,
     pub logs_snapshots: bool,
     seed: u64,
     traffic: Traffic,
@@ -60,6 +61,7 @@ impl SimulationSetup {
         let routing = routing::routing(settings, inputs, &topology, &fabric, &traffic)?;
         Ok(Self {
             logs_requests: settings.flag("output.requests", false),
+            logs_defrags: settings.flag("output.defrags", true),
             logs_snapshots: settings.flag("output.snapshots", false),
             seed: settings.whole("seed", 1),
             allocation: AllocatorSetup::read(

@@ -161,6 +161,10 @@ impl Log for RunLog<'_, '_> {
         }
     }
 
+    fn wants_defrags(&self) -> bool {
+        self.setup.logs_defrags || self.setup.logs_snapshots
+    }
+
     fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()> {
         let snapshot = if self.setup.logs_snapshots {
             Some(self.write_snapshot(record)?)
@@ -168,6 +172,9 @@ impl Log for RunLog<'_, '_> {
             None
         };
         self.defrag_count += 1;
+        if !self.setup.logs_defrags {
+            return Ok(());
+        }
         self.rows
             .add(DefragRow::new(self.setup, record, snapshot))?;
         let time = self.setup.clock().in_file(record.time);
@@ -176,6 +183,9 @@ impl Log for RunLog<'_, '_> {
     }
 
     fn repack(&mut self, record: &RepackRecord) -> Result<()> {
+        if !self.setup.logs_defrags {
+            return Ok(());
+        }
         self.rows.add(DefragRow::of_repack(self.setup, record))?;
         let time = self.setup.clock().in_file(record.time);
         self.rows

@@ -118,3 +118,19 @@ fn greedy_spends_its_budget_on_the_largest_saving() {
         ["20", "15", "12", "10"]
     );
 }
+
+#[test]
+fn single_events_can_be_left_out_without_changing_a_result() {
+    let lab = Lab::with_starter();
+    for optimizer in ["auto", "repack"] {
+        let settings = format!("defrag={{optimizer='{optimizer}',trigger='on-block'}}");
+        let settings = format!("{settings} replications=1 run={{requests=500}}");
+        assert!(!lab.run(&settings, "defrags").is_empty());
+        let with_events = lab.read("out/runs.csv");
+
+        let settings = format!("{settings} output.defrags=false");
+        assert!(lab.run(&settings, "defrags").is_empty());
+        assert_eq!(lab.read("out/runs.csv"), with_events);
+        assert!(!column(&lab.rows("out/timings.csv"), "kind").contains(&"optimizer"));
+    }
+}

@@ -189,6 +189,7 @@ pub const KEYS: &[(&str, ValueKind)] = &[
         ValueKind::Choice(&["blocking", "bandwidth_blocking"]),
     ),
     ("output.requests", ValueKind::Flag),
+    ("output.defrags", ValueKind::Flag),
     ("output.snapshots", ValueKind::Flag),
     ("output.sample_interval", ValueKind::Positive),
 ];
