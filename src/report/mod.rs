@@ -9,6 +9,7 @@ mod by_period;
 mod chart;
 mod curves;
 mod events;
+mod fairness;
 mod files;
 mod focus;
 mod labels;
@@ -20,7 +21,6 @@ mod pen;
 mod planning;
 mod results;
 mod simulation;
-mod sizes;
 mod summary_table;
 mod svg;
 #[cfg(test)]

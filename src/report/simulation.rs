@@ -8,13 +8,14 @@ use super::events::{DefragEvents, saving_scale};
 use super::over_time::OverTime;
 use super::results::Results;
 use super::summary_table::{SummaryColumn, summary_table};
-use super::{links, sizes};
+use super::{fairness, links};
 use crate::error::Result;
 
-const FIGURES: [&str; 12] = [
+const FIGURES: [&str; 13] = [
     "target-load",
     "blocking",
     "blocking-by-size",
+    "blocking-by-distance",
     "fragmentation",
     "bandwidth",
     "bandwidth-over-time",
@@ -54,7 +55,8 @@ pub fn content(results: &Results) -> Result<Content> {
     plot_target_load(&curves, &mut content);
     plot_blocking(results, &curves, &mut content);
     plot_mean_bandwidth(&curves, &bandwidth, &mut content);
-    sizes::plot(results, &focus, &mut content)?;
+    fairness::plot_by_size(results, &focus, &mut content)?;
+    fairness::plot_by_distance(results, &focus, &mut content)?;
 
     let events = DefragEvents::read(results, &focus)?;
     let over_time = OverTime::read(results, &focus)?;

@@ -19,7 +19,7 @@ use crate::engine::{
 use crate::error::Result;
 use crate::solver::Effort;
 use crate::stats::{MetricRange, round_to_digits};
-use crate::traffic::{Poisson, Requests, TraceClock, Traffic, stream};
+use crate::traffic::{Poisson, Requests, SizeSpread, TraceClock, Traffic, stream};
 use crate::wavelength::provision;
 
 /// Fixed, so that every optimizer starts from the same network.
@@ -95,6 +95,10 @@ impl SimulationSetup {
             Traffic::Trace(trace) => trace.clock,
             _ => TraceClock::default(),
         }
+    }
+
+    pub fn size_spread(&self) -> SizeSpread {
+        self.traffic.size_spread()
     }
 
     /// Whether a drift in the measured time means that the warm-up was too short.

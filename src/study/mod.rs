@@ -11,6 +11,8 @@
 //! So the files cannot depend on threads or interruptions, and `merge` needs only the last step.
 
 mod assembly;
+mod blocked_count;
+mod distances;
 mod doubts;
 mod folder;
 mod fresh;
@@ -25,6 +27,7 @@ mod rows;
 mod samples;
 mod shard;
 mod simulation_run;
+mod size_ladder;
 mod sizes;
 mod snapshots;
 mod store;

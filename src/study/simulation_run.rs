@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use super::distances::DistanceCounts;
 use super::record::Outcome;
 use super::rows::Rows;
 use super::sizes::SizeCounts;
@@ -31,15 +32,24 @@ pub(super) fn run(
         setup,
         rows,
         defrag_count: 0,
-        sizes: setup.fabric.model.grid().map(|_| SizeCounts::new()),
+        sizes: SizeCounts::of(setup),
+        distances: DistanceCounts::new(&setup.fabric.network),
         trend: Trend::new(&setup.schedule_at(load_factor)),
         progress,
     };
     let mut engine = setup.engine(replication, load_factor);
     run_to_end(&mut engine, &mut log)?;
-    let RunLog { sizes, trend, .. } = log;
+    let RunLog {
+        sizes,
+        distances,
+        trend,
+        ..
+    } = log;
 
     for row in sizes.iter().flat_map(SizeCounts::rows) {
+        rows.add(row)?;
+    }
+    for row in distances.rows() {
         rows.add(row)?;
     }
     for link in setup.fabric.network.link_ids() {
@@ -118,8 +128,8 @@ struct RunLog<'a, 'r> {
     setup: &'a SimulationSetup,
     rows: &'a mut Rows<'r>,
     defrag_count: usize,
-    /// Only on a flexible grid.
     sizes: Option<SizeCounts>,
+    distances: DistanceCounts,
     trend: Trend,
     progress: &'a mut dyn FnMut(f64),
 }
@@ -148,11 +158,12 @@ impl RunLog<'_, '_> {
 impl Log for RunLog<'_, '_> {
     #[inline(always)]
     fn request(&mut self, record: &RequestRecord<'_>) -> Result<()> {
-        if let Some(sizes) = &mut self.sizes
-            && !record.in_warmup
-        {
+        if !record.in_warmup {
             let is_blocked = record.placement.is_none();
-            sizes.count(record.request.bandwidth, is_blocked);
+            self.distances.count(record.request.ends, is_blocked);
+            if let Some(sizes) = &mut self.sizes {
+                sizes.count(record.request.bandwidth, is_blocked);
+            }
         }
         if self.setup.logs_requests {
             self.write_request(record)

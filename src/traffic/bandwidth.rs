@@ -6,6 +6,7 @@ use rand_distr::{Distribution, Weibull};
 use statrs::function::gamma::ln_gamma;
 
 use super::random::weighted_index;
+use super::size_spread::SizeSpread;
 use crate::network::Amount;
 
 /// The Weibull shapes that are searched. They cover every coefficient of variation that a scenario
@@ -14,11 +15,17 @@ const LEAST_SHAPE: f64 = 0.05;
 const LARGEST_SHAPE: f64 = 20_000.0;
 /// Enough to narrow those down to neighbouring floats.
 const BISECTIONS: usize = 64;
+/// The range of a law without a limit holds this share of its sizes.
+const SHARE_IN_RANGE: f64 = 0.99;
 
 #[derive(Clone, Debug)]
 pub enum Bandwidth {
     Constant(Amount),
-    Weibull(Weibull<f64>),
+    Weibull {
+        sampler: Weibull<f64>,
+        scale: f64,
+        shape: f64,
+    },
     Uniform {
         low: f64,
         high: f64,
@@ -35,7 +42,12 @@ impl Bandwidth {
     pub fn weibull(mean: f64, cv: f64) -> Option<Self> {
         let shape = weibull_shape(cv)?;
         let scale = mean / ln_gamma(1.0 + 1.0 / shape).exp();
-        Weibull::new(scale, shape).ok().map(Self::Weibull)
+        let sampler = Weibull::new(scale, shape).ok()?;
+        Some(Self::Weibull {
+            sampler,
+            scale,
+            shape,
+        })
     }
 
     /// `None` unless some weight is positive.
@@ -48,9 +60,25 @@ impl Bandwidth {
     pub fn largest(&self) -> Option<Amount> {
         match self {
             Self::Constant(size) => Some(*size),
-            Self::Weibull(_) => None,
+            Self::Weibull { .. } => None,
             Self::Uniform { high, .. } => Some(Amount::nearest(*high)),
             Self::Choice { sizes, .. } => sizes.iter().copied().max(),
+        }
+    }
+
+    pub(super) fn spread(&self) -> SizeSpread {
+        match *self {
+            Self::Constant(size) => SizeSpread::of(&[size]),
+            Self::Weibull { scale, shape, .. } => SizeSpread::Range {
+                low: Amount::ZERO,
+                high: Amount::nearest(weibull_quantile(scale, shape, SHARE_IN_RANGE)),
+            },
+            Self::Uniform { low, high } if low == high => SizeSpread::of(&[Amount::nearest(low)]),
+            Self::Uniform { low, high } => SizeSpread::Range {
+                low: Amount::nearest(low),
+                high: Amount::nearest(high),
+            },
+            Self::Choice { ref sizes, .. } => SizeSpread::of(sizes),
         }
     }
 
@@ -58,13 +86,18 @@ impl Bandwidth {
     pub fn sample(&self, rng: &mut impl Rng) -> Amount {
         match self {
             Self::Constant(size) => *size,
-            Self::Weibull(weibull) => Amount::nearest(weibull.sample(rng)),
+            Self::Weibull { sampler, .. } => Amount::nearest(sampler.sample(rng)),
             Self::Uniform { low, high } => {
                 Amount::nearest(low + (high - low) * rng.random::<f64>())
             }
             Self::Choice { sizes, index } => sizes[index.sample(rng)],
         }
     }
+}
+
+/// The size below which this share of the requests lies.
+fn weibull_quantile(scale: f64, shape: f64, share: f64) -> f64 {
+    scale * (-(-share).ln_1p()).powf(shape.recip())
 }
 
 /// Solves Γ(1 + 2/k) / Γ(1 + 1/k)² = 1 + cv² for the shape k. The left side falls as k grows,

@@ -17,6 +17,7 @@ mod process;
 mod random;
 mod replay;
 mod series;
+mod size_spread;
 #[cfg(test)]
 mod testing;
 mod trace;
@@ -31,6 +32,7 @@ pub use poisson::Poisson;
 pub use process::{Requests, Traffic};
 pub use random::{Stream, stream};
 pub use series::{Demand, DemandRange, Generator, HeavyPairs, Matrices, Series};
+pub use size_spread::SizeSpread;
 pub use trace::Trace;
 pub use trace_clock::TraceClock;
 

@@ -9,9 +9,10 @@ use super::add_drop::{AddDrop, AddDropEvents};
 use super::event::Event;
 use super::poisson::{Poisson, PoissonArrivals};
 use super::replay::TraceReplay;
+use super::size_spread::SizeSpread;
 use super::trace::Trace;
 use crate::error::Result;
-use crate::network::Ends;
+use crate::network::{Amount, Ends};
 
 /// The traffic of a sweep point.
 #[derive(Debug)]
@@ -39,6 +40,14 @@ impl Traffic {
             Self::Poisson(poisson) => poisson.matrix.pairs(),
             Self::Trace(trace) => &trace.pairs,
             Self::AddDrop(process) => process.matrix.pairs(),
+        }
+    }
+
+    pub fn size_spread(&self) -> SizeSpread {
+        match self {
+            Self::Poisson(poisson) => poisson.bandwidth.spread(),
+            Self::Trace(trace) => trace.sizes.clone(),
+            Self::AddDrop(_) => SizeSpread::of(&[Amount::ONE]),
         }
     }
 

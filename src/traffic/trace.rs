@@ -5,6 +5,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::size_spread::SizeSpread;
 use super::trace_clock::TraceClock;
 use crate::error::{Error, Place, Result};
 use crate::formats::trace::{SizeUnit, TraceOptions, TraceReader};
@@ -29,6 +30,7 @@ pub struct Trace {
     pub mean_holding: f64,
     /// The node pairs that have a request, in order.
     pub pairs: Vec<Ends>,
+    pub sizes: SizeSpread,
 }
 
 impl Trace {
@@ -60,6 +62,7 @@ impl Trace {
             last_arrival: clock.since_start(totals.last_arrival),
             mean_holding: totals.holding / totals.count as f64,
             pairs: totals.pairs.into_iter().collect(),
+            sizes: totals.sizes,
         })
     }
 
@@ -127,6 +130,7 @@ struct TraceTotals {
     /// The same after each is cut to an [`Amount`].
     kept_size: f64,
     pairs: BTreeSet<Ends>,
+    sizes: SizeSpread,
 }
 
 impl TraceTotals {
@@ -150,6 +154,7 @@ impl TraceTotals {
             totals.holding += request.holding;
             totals.exact_size += reader.exact_size;
             totals.kept_size += request.bandwidth.to_f64();
+            totals.sizes.include(request.bandwidth);
             totals.pairs.insert(request.ends);
         }
         Ok(totals)

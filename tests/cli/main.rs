@@ -6,6 +6,7 @@ mod commands;
 mod compatibility;
 mod documents;
 mod extensions;
+mod fairness;
 mod flexgrid;
 mod folders;
 mod foreign_files;

@@ -2,7 +2,7 @@
 
 use super::layout::{LayoutPeriodRow, PathRow, TransitionRow};
 use super::row::{Row, specimen};
-use super::simulation::{DefragRow, LinkRow, RequestRow, SampleRow, SizeRow};
+use super::simulation::{DefragRow, DistanceRow, LinkRow, RequestRow, SampleRow, SizeRow};
 use super::timings::TimingRow;
 use super::virtual_topology::{FlowRow, LightpathRow, TopologyPeriodRow};
 use crate::scenario::Setup;
@@ -12,12 +12,13 @@ pub const RUNS_FILE: &str = "runs.csv";
 
 /// The tables to which a run adds rows as it goes, in the order in which a saved run holds them.
 /// Both planning models have a `periods.csv`, but no study has both.
-pub const RUN_TABLES: [RunTable; 12] = [
+pub const RUN_TABLES: [RunTable; 13] = [
     RunTable::of::<DefragRow>(),
     RunTable::of::<SampleRow>(),
     RunTable::of::<LinkRow>(),
     RunTable::of::<RequestRow>(),
     RunTable::of::<SizeRow>(),
+    RunTable::of::<DistanceRow>(),
     RunTable::of::<TimingRow>(),
     RunTable::of::<LayoutPeriodRow>(),
     RunTable::of::<PathRow>(),

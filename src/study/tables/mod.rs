@@ -23,6 +23,6 @@ pub use columns::Columns;
 pub use layout::{LayoutFigures, LayoutPeriodRow, PathRow, Transition, TransitionRow};
 pub use period::PeriodResult;
 pub use row::Row;
-pub use simulation::{DefragRow, LinkRow, RequestRow, SampleRow, SizeRow};
+pub use simulation::{DefragRow, DistanceRow, LinkRow, RequestRow, SampleRow, SizeRow};
 pub use timings::TimingRow;
 pub use virtual_topology::{FlowRow, LightpathRow, TopologyFigures, TopologyPeriodRow};

@@ -263,7 +263,7 @@ impl Row for SizeRow {
     const FILE: &'static str = "sizes.csv";
 
     fn is_written_by(setup: &Setup) -> bool {
-        matches!(setup, Setup::Simulation(simulation) if simulation.fabric.model.grid().is_some())
+        matches!(setup, Setup::Simulation(simulation) if !simulation.fabric.model.is_wavelength())
     }
 }
 
@@ -271,6 +271,34 @@ impl SizeRow {
     pub fn new(bandwidth: Amount, offered: u64, blocked: u64) -> Self {
         Self {
             bandwidth: Plain(bandwidth),
+            offered,
+            blocked,
+            blocking: Number::share(blocked as f64, offered as f64),
+        }
+    }
+}
+
+#[derive(Default, Serialize)]
+pub struct DistanceRow {
+    hops: Option<usize>,
+    offered: u64,
+    blocked: u64,
+    blocking: Number,
+}
+
+impl Row for DistanceRow {
+    const FILE: &'static str = "distances.csv";
+
+    fn is_written_by(setup: &Setup) -> bool {
+        is_simulation(setup)
+    }
+}
+
+impl DistanceRow {
+    /// `hops` is `None` for ends that no path joins.
+    pub fn new(hops: Option<usize>, offered: u64, blocked: u64) -> Self {
+        Self {
+            hops,
             offered,
             blocked,
             blocking: Number::share(blocked as f64, offered as f64),
