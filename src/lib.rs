@@ -100,6 +100,7 @@ mod connections;
 mod engine;
 mod error;
 mod flexgrid;
+mod floor;
 mod formats;
 mod layout;
 mod network;

@@ -4,7 +4,7 @@
 
 use crate::report::short_key;
 use crate::scenario::{TargetLoad, plan_metrics};
-use crate::study::{PointSummary, Summary};
+use crate::study::{BLOCKING_FLOOR, CUT_BLOCKING, PointSummary, Summary};
 
 const MAX_ROWS: usize = 60;
 const PERCENT: f64 = 100.0;
@@ -63,6 +63,12 @@ const PLANNING_COLUMNS: &[MeanColumn] = &[
 ];
 
 const SIMULATION_COLUMNS: &[MeanColumn] = &[
+    MeanColumn::new("floor %", BLOCKING_FLOOR)
+        .in_percent()
+        .with_decimals(3),
+    MeanColumn::new("cut %", CUT_BLOCKING)
+        .in_percent()
+        .with_decimals(3),
     MeanColumn::new("connections", "mean_connections").with_decimals(1),
     MeanColumn::new("bandwidth", "mean_bandwidth").with_decimals(1),
     MeanColumn::new("saving %", "mean_saving").in_percent(),

@@ -104,6 +104,9 @@ pub fn report(folder: &Path) -> Result<()> {
 /// `work` says in words what was done.
 fn show_results(summary: &Summary, work: &str, folder: &Path) -> Result<()> {
     print(&curve::table(summary))?;
+    for paragraph in summary.findings() {
+        print(&format!("\n{paragraph}\n"))?;
+    }
     note(&format!("{work}; the results are in {}", folder.display()));
     Ok(())
 }

@@ -33,6 +33,7 @@ pub struct PageTable {
 }
 
 /// A figure before it has any data.
+#[derive(Clone)]
 pub struct Figure<'a> {
     /// The stem of its file.
     pub name: &'a str,
@@ -102,15 +103,22 @@ pub enum SeriesStyle {
     Line,
     Markers,
     Both,
+    /// Lines for what is computed and not measured.
+    Dashed,
+    Dotted,
 }
 
 impl SeriesStyle {
+    pub fn is_broken_line(self) -> bool {
+        matches!(self, Self::Dashed | Self::Dotted)
+    }
+
     pub fn has_line(self) -> bool {
         self != Self::Markers
     }
 
     pub fn has_markers(self) -> bool {
-        self != Self::Line
+        matches!(self, Self::Markers | Self::Both)
     }
 }
 
@@ -123,7 +131,12 @@ pub struct ChartSeries {
     pub marks: Vec<Mark>,
 }
 
-#[derive(Clone, Copy)]
+impl ChartSeries {
+    /// Grey, for a series that belongs to all curves.
+    pub const NEUTRAL_LOOK: usize = usize::MAX;
+}
+
+#[derive(Clone, Copy, PartialEq)]
 pub struct Mark {
     pub x: f64,
     pub y: f64,

@@ -7,6 +7,11 @@ use super::focus::Focus;
 use super::results::{Results, number};
 use crate::error::Result;
 
+/// The blocking of a class with fewer requests is mostly chance.
+const FEW_REQUESTS: f64 = 30.0;
+/// Such a class is left out if it also has less than this share of all requests.
+const RARE_SHARE: f64 = 0.001;
+
 /// Summed over the replications.
 #[derive(Default)]
 struct RequestCounts {
@@ -49,7 +54,7 @@ fn figure(name: &'static str, title: &'static str) -> Figure<'static> {
     Figure {
         name,
         title,
-        caption: "Over all replications.",
+        caption: "Over all replications. Rare classes with only a few requests are left out.",
         y: Scale::new("Blocking (%)", ScaleKind::FromZero),
     }
 }
@@ -78,7 +83,12 @@ fn marks(classes: &CountsByClass) -> Vec<Mark> {
         let percent = PERCENT * counts.blocked / counts.offered;
         Mark::at(f64::from_bits(class), percent)
     };
-    classes.iter().map(mark).collect()
+    let offered: f64 = classes.values().map(|counts| counts.offered).sum();
+    let least_offered = FEW_REQUESTS.min(RARE_SHARE * offered);
+    let shown = classes
+        .iter()
+        .filter(|(_, counts)| counts.offered >= least_offered);
+    shown.map(mark).collect()
 }
 
 /// On a flexible grid, sizes are bit rates if the network has modulations, and else slots.

@@ -11,6 +11,7 @@ mod curves;
 mod events;
 mod fairness;
 mod files;
+mod floors;
 mod focus;
 mod labels;
 mod legend;

@@ -23,6 +23,7 @@ pub fn html(results: &Results, content: &Content, drawings: &[String]) -> String
     let mut page = head(results);
     page += &run_count(results);
     page += &warnings(results);
+    page += &findings(results);
     page += "<main>\n";
     for (chart, drawing) in content.charts.iter().zip(drawings) {
         page += &figure(chart, drawing);
@@ -74,6 +75,17 @@ fn warnings(results: &Results) -> String {
     let texts = warnings.iter().filter_map(|warning| warning.as_str());
     texts
         .map(|text| format!("<p class=\"warning\">Warning: {}.</p>\n", escape(text)))
+        .collect()
+}
+
+fn findings(results: &Results) -> String {
+    let findings = results.manifest["findings"]
+        .as_array()
+        .into_iter()
+        .flatten();
+    let texts = findings.filter_map(|finding| finding.as_str());
+    texts
+        .map(|text| format!("<p>{}</p>\n", escape(text)))
         .collect()
 }
 

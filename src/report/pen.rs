@@ -6,9 +6,10 @@ use std::f64::consts::TAU;
 use std::io;
 
 use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
-use super::chart::ChartSeries;
+use super::chart::{ChartSeries, SeriesStyle};
 
 pub const CANVAS_WIDTH: u32 = 1680;
 /// The legend comes below this.
@@ -30,6 +31,13 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
 ];
+
+const NEUTRAL_COLOUR: RGBColor = RGBColor(100, 100, 100);
+
+/// The lengths of the strokes of broken lines, and of the gaps between them.
+const DASH_LENGTH: u32 = 28;
+const DOT_LENGTH: u32 = 6;
+const GAP_LENGTH: u32 = 12;
 
 /// A regular polygon.
 #[derive(Clone, Copy)]
@@ -66,20 +74,33 @@ pub struct Pen<'a, 'c> {
     canvas: &'a Canvas<'c>,
     colour: RGBColor,
     shape: MarkerShape,
+    style: SeriesStyle,
 }
 
 impl<'a, 'c> Pen<'a, 'c> {
     pub fn new(canvas: &'a Canvas<'c>, series: &ChartSeries) -> Self {
+        let colour = match series.look {
+            ChartSeries::NEUTRAL_LOOK => NEUTRAL_COLOUR,
+            look => COLOURS[look % COLOURS.len()],
+        };
         Self {
             canvas,
-            colour: COLOURS[series.look % COLOURS.len()],
+            colour,
+            style: series.style,
             shape: SHAPES[series.look % SHAPES.len()],
         }
     }
 
     pub fn line(&self, points: impl Into<Vec<Pixel>>, width: u32) -> Drawn {
         let style = self.colour.stroke_width(width);
-        self.canvas.draw(&PathElement::new(points, style))
+        let points: Vec<Pixel> = points.into();
+        let stroke = match self.style {
+            SeriesStyle::Dashed => DASH_LENGTH,
+            SeriesStyle::Dotted => DOT_LENGTH,
+            _ => return self.canvas.draw(&PathElement::new(points, style)),
+        };
+        self.canvas
+            .draw(&DashedPathElement::new(points, stroke, GAP_LENGTH, style))
     }
 
     pub fn marker(&self, (x, y): Pixel, radius: f64) -> Drawn {

@@ -8,7 +8,7 @@ use super::events::{DefragEvents, saving_scale};
 use super::over_time::OverTime;
 use super::results::Results;
 use super::summary_table::{SummaryColumn, summary_table};
-use super::{fairness, links};
+use super::{fairness, floors, links};
 use crate::error::Result;
 
 const FIGURES: [&str; 13] = [
@@ -27,11 +27,13 @@ const FIGURES: [&str; 13] = [
     "link-utilization",
 ];
 
-const SUMMARY_COLUMNS: [SummaryColumn; 8] = [
+const SUMMARY_COLUMNS: [SummaryColumn; 10] = [
     SummaryColumn::plain("Erlang at target", "target_erlangs"),
     SummaryColumn::percent("more traffic %", "load_gain"),
     SummaryColumn::percent("blocking %", "blocking"),
     SummaryColumn::percent("paired change", "blocking_diff"),
+    SummaryColumn::percent("floor %", "blocking_floor"),
+    SummaryColumn::percent("tightest cut %", "cut_blocking"),
     SummaryColumn::plain("connections", "mean_connections"),
     SummaryColumn::percent("utilization %", "utilization"),
     SummaryColumn::percent("saving %", "mean_saving"),
@@ -99,7 +101,7 @@ fn plot_blocking(results: &Results, curves: &Curves<'_>, content: &mut Content) 
         caption: &caption,
         y: Scale::new("Blocking (share of requests)", ScaleKind::Log),
     };
-    curves.plot_metric(content, figure, "blocking", AS_IS);
+    floors::plot_blocking(results, curves, &figure, content);
 }
 
 fn plot_mean_bandwidth(curves: &Curves<'_>, bandwidth: &Scale, content: &mut Content) {

@@ -35,6 +35,8 @@ const SMALL_MARKER_RADIUS: f64 = 7.0;
 const BAR_WIDTH: u32 = 3;
 /// How far the ends of a bar reach to each side.
 const CAP_REACH: i32 = 10;
+/// How far a broken line of one mark reaches to each side.
+const LEVEL_REACH: i32 = 54;
 const ARROW_LENGTH: i32 = 56;
 const ARROW_HEAD_LENGTH: i32 = 16;
 
@@ -139,6 +141,12 @@ fn draw_series(
     pixel_at: impl Fn(f64, f64) -> Pixel,
 ) -> Drawn {
     let marks = &series.marks;
+    if series.style.is_broken_line()
+        && let [mark] = marks[..]
+    {
+        let (x, y) = pixel_at(mark.x, mark.y);
+        return pen.line([(x - LEVEL_REACH, y), (x + LEVEL_REACH, y)], CURVE_WIDTH);
+    }
     if series.style.has_line() {
         for joined in marks.split(|mark| is_upper_limit(chart, mark)) {
             if joined.len() > 1 {

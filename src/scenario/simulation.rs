@@ -17,6 +17,8 @@ use crate::engine::{
     Defrag, End, Engine, LiveNetwork, Means, RunMetric, Schedule, Unlogged, run_to_end,
 };
 use crate::error::Result;
+use crate::floor::FloorProblem;
+use crate::formats::Notes;
 use crate::solver::Effort;
 use crate::stats::{MetricRange, round_to_digits};
 use crate::traffic::{Poisson, Requests, SizeSpread, TraceClock, Traffic, stream};
@@ -32,11 +34,14 @@ const INITIAL_PROVISIONING: Effort = Effort {
 /// hides their rounding errors, so that it reads as the user wrote it.
 const DIGITS_OF_LOAD: usize = 14;
 
+const FLOOR: &str = "output.floor";
+
 pub struct SimulationSetup {
     pub fabric: Arc<Fabric>,
     pub logs_requests: bool,
     pub logs_defrags: bool,
     pub logs_snapshots: bool,
+    pub wants_floor: bool,
     seed: u64,
     traffic: Traffic,
     allocation: AllocatorSetup,
@@ -63,6 +68,7 @@ impl SimulationSetup {
             logs_requests: settings.flag("output.requests", false),
             logs_defrags: settings.flag("output.defrags", true),
             logs_snapshots: settings.flag("output.snapshots", false),
+            wants_floor: wants_floor(settings, &traffic, &mut inputs.notes),
             seed: settings.whole("seed", 1),
             allocation: AllocatorSetup::read(
                 settings,
@@ -214,6 +220,17 @@ impl SimulationSetup {
         Some(round_to_digits(erlangs, DIGITS_OF_LOAD))
     }
 
+    /// `None` unless a floor is wanted, and the traffic has one.
+    pub fn floor_problem(&self, load_factor: Option<f64>) -> Option<FloorProblem> {
+        match &self.traffic {
+            Traffic::Poisson(poisson) if self.wants_floor => {
+                let erlangs = self.offered_erlangs(load_factor)?;
+                Some(FloorProblem::new(&self.fabric, poisson, erlangs))
+            }
+            _ => None,
+        }
+    }
+
     pub fn schedule_at(&self, load_factor: Option<f64>) -> Schedule {
         let speed_up = self.speed_up(load_factor);
         let mut schedule = self.schedule;
@@ -270,6 +287,19 @@ impl SimulationSetup {
             _ => None,
         }
     }
+}
+
+/// Other traffic gets a warning and no error, so that a sweep may mix the processes.
+fn wants_floor(settings: &mut Settings<'_>, traffic: &Traffic, notes: &mut Notes) -> bool {
+    let is_wanted = settings.flag(FLOOR, false);
+    if is_wanted && !matches!(traffic, Traffic::Poisson(_)) {
+        let text = format!(
+            "{FLOOR} needs poisson traffic, so blocking_floor and cut_blocking stay empty for a \
+             trace and for add-drop"
+        );
+        notes.warn(settings.place(FLOOR), text);
+    }
+    is_wanted
 }
 
 fn fabric_of_model(

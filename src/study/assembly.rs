@@ -95,6 +95,7 @@ fn assemble(
 
     manifest.shard = shard.map(|shard| shard.to_string());
     manifest.warnings = summary.warnings().to_vec();
+    manifest.findings = summary.findings().to_vec();
     let json = manifest.to_json();
     durable::create(&into.join(MANIFEST_FILE), |file| {
         file.write_all(json.as_bytes())

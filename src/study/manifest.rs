@@ -35,6 +35,9 @@ pub(super) struct Manifest {
     pub shard: Option<String>,
     /// About the results.
     pub warnings: Vec<String>,
+    /// About the tightest cuts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<String>,
     pub scenario: Value,
     /// SHA-256 hashes, by the names in the scenario.
     pub inputs: BTreeMap<String, String>,

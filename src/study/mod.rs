@@ -14,6 +14,8 @@ mod assembly;
 mod blocked_count;
 mod distances;
 mod doubts;
+mod findings;
+mod floor_cache;
 mod folder;
 mod fresh;
 mod layout_run;
@@ -25,6 +27,7 @@ mod periods;
 mod record;
 mod rows;
 mod samples;
+mod saved_floor;
 mod shard;
 mod simulation_run;
 mod size_ladder;
@@ -41,12 +44,14 @@ pub(crate) use assembly::redraw;
 pub(crate) use merge::{IfIncomplete, merge};
 pub use options::RunOptions;
 pub(crate) use shard::Shard;
+pub(crate) use summary::{BLOCKING_FLOOR, CUT_BLOCKING};
 pub use summary::{PointSummary, Summary};
 pub(crate) use workers::Progress;
 
 use crate::error::{Error, Place, Result};
 use crate::scenario::{Scenario, Setup, Sweep};
 use crate::simulation::Simulation;
+use floor_cache::FloorCache;
 use folder::ResultFolder;
 use outline::Outline;
 use workers::Workers;
@@ -134,6 +139,7 @@ impl Study {
             options,
             scratch: folder.staging(),
             progress,
+            floors: FloorCache::default(),
         };
         let failures = workers.complete(&mut store)?;
         let assembled = assembly::publish(&folder, &outline, &mut store, options, &failures)?;

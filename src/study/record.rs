@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use tempfile::SpooledTempFile;
 
+use super::saved_floor::SavedFloor;
 use crate::stats::Ratio;
 
 const CHECKSUM_BYTES: u64 = 32;
@@ -34,6 +35,8 @@ pub(super) struct Outcome {
     pub trend: Vec<f64>,
     /// The time between two values of the trend.
     pub trend_step: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub floor: Option<SavedFloor>,
 }
 
 /// The name of each part, with its length in bytes.

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use super::outline::{Outline, PointOutline};
 use super::record::Outcome;
+use super::saved_floor::NamedCut;
 use super::store::Store;
 use crate::engine::RunMetric;
 use crate::error::Result;
@@ -57,6 +58,11 @@ pub(super) struct PointSamples<'a> {
     /// The live connections at even steps, summed over the replications.
     trend: Option<Vec<f64>>,
     trend_step: f64,
+    /// Of the replications that have them. They differ only under a target, as the loads do.
+    floors: Vec<f64>,
+    cut_blockings: Vec<f64>,
+    /// Of the first replication that has one.
+    pub tightest_cut: Option<NamedCut>,
 }
 
 /// A metric in one replication, at a point and at its baseline.
@@ -95,6 +101,9 @@ impl<'a> PointSamples<'a> {
             largest_bandwidth: 0.0,
             trend: None,
             trend_step: 0.0,
+            floors: Vec::new(),
+            cut_blockings: Vec::new(),
+            tightest_cut: None,
         };
         for replication in (0..count.min(distinct_count)).filter(is_finished) {
             let outcome = store.read(point.run(replication))?.outcome;
@@ -123,6 +132,21 @@ impl<'a> PointSamples<'a> {
             self.trend = Some(outcome.trend.clone());
         }
         self.trend_step = outcome.trend_step;
+        if let Some(floor) = &outcome.floor {
+            self.floors.push(floor.blocking);
+            if let Some(cut) = &floor.cut {
+                self.cut_blockings.push(cut.blocking);
+                self.tightest_cut.get_or_insert_with(|| cut.clone());
+            }
+        }
+    }
+
+    pub fn blocking_floor(&self) -> Option<f64> {
+        Some(Estimate::of_samples(&self.floors)?.mean)
+    }
+
+    pub fn cut_blocking(&self) -> Option<f64> {
+        Some(Estimate::of_samples(&self.cut_blockings)?.mean)
     }
 
     /// Empty if the study has no such metric.

@@ -3,11 +3,13 @@
 use std::mem;
 
 use super::distances::DistanceCounts;
+use super::floor_cache::FloorCache;
 use super::record::Outcome;
 use super::rows::Rows;
+use super::saved_floor::SavedFloor;
 use super::sizes::SizeCounts;
 use super::snapshots;
-use super::tables::{DefragRow, LinkRow, RequestRow, SampleRow, TimingRow};
+use super::tables::{DefragRow, FloorRow, LinkRow, RequestRow, SampleRow, TimingRow};
 use crate::engine::{
     DefragRecord, Log, Measurement, RepackRecord, RequestRecord, Sample, Schedule, run_to_end,
 };
@@ -23,6 +25,7 @@ const TREND_LENGTH: f64 = 100.0;
 pub(super) fn run(
     setup: &SimulationSetup,
     replication: u64,
+    floors: &FloorCache,
     rows: &mut Rows<'_>,
     progress: &mut dyn FnMut(f64),
 ) -> Result<Outcome> {
@@ -63,6 +66,10 @@ pub(super) fn run(
     }
     if let Some(target) = target {
         outcome.metrics.extend(target.metrics());
+    }
+    if let Some(floor) = floors.floor(setup, load_factor) {
+        rows.add(FloorRow::new(&floor, &setup.fabric.network))?;
+        outcome.floor = Some(SavedFloor::of(&floor, &setup.fabric.network));
     }
     if setup.should_be_stationary() {
         outcome.trend = trend.values;

@@ -4,14 +4,17 @@ use std::io::Write;
 use std::sync::Arc;
 
 use super::doubts::PointDoubts;
+use super::findings::CutFindings;
 use super::outline::{Outline, PointOutline, SweptValue};
 use super::samples::PointSamples;
 use super::store::Store;
-use super::tables::{Columns, Number};
+use super::tables::{Columns, FloorRow, Number, Row};
 use crate::error::Result;
 use crate::scenario::TargetLoad;
 use crate::stats::Estimate;
 
+pub const BLOCKING_FLOOR: &str = "blocking_floor";
+pub const CUT_BLOCKING: &str = "cut_blocking";
 const LOAD_GAIN: &str = "load_gain";
 const REPLICATIONS: &str = "replications";
 
@@ -21,6 +24,7 @@ pub struct Summary {
     names: Arc<SummaryNames>,
     points: Vec<PointSummary>,
     warnings: Vec<String>,
+    findings: Vec<String>,
 }
 
 /// What all the points of a study share.
@@ -29,6 +33,8 @@ struct SummaryNames {
     /// The swept keys.
     keys: Vec<String>,
     metrics: Vec<String>,
+    /// Whether any point has asked for a floor.
+    has_floor: bool,
 }
 
 /// The results of one sweep point.
@@ -44,6 +50,8 @@ pub struct PointSummary {
     /// One for each metric, or none without a baseline.
     differences: Vec<Option<Estimate>>,
     load_gain: Option<Estimate>,
+    blocking_floor: Option<f64>,
+    cut_blocking: Option<f64>,
 }
 
 impl PointSummary {
@@ -54,12 +62,17 @@ impl PointSummary {
     }
 
     /// A metric by its column name, such as `blocking`; `None` if it is unknown or not defined
-    /// here.
+    /// here. `blocking_floor` and `cut_blocking` are computed, and so have no interval.
     pub fn estimate(&self, metric: &str) -> Option<Estimate> {
-        if metric == LOAD_GAIN {
-            self.load_gain
-        } else {
-            self.estimates[self.metric_index(metric)?]
+        let computed = |mean| Estimate {
+            mean,
+            interval: None,
+        };
+        match metric {
+            LOAD_GAIN => self.load_gain,
+            BLOCKING_FLOOR => self.blocking_floor.map(computed),
+            CUT_BLOCKING => self.cut_blocking.map(computed),
+            _ => self.estimates[self.metric_index(metric)?],
         }
     }
 
@@ -89,6 +102,8 @@ impl PointSummary {
             estimates: metrics().map(|name| samples.estimate(name)).collect(),
             differences: Vec::new(),
             load_gain: None,
+            blocking_floor: samples.blocking_floor(),
+            cut_blocking: samples.cut_blocking(),
         };
         if let Some(baseline) = baseline {
             let differences = metrics().map(|name| samples.difference_to(baseline, name));
@@ -124,6 +139,10 @@ impl Summary {
         let names = Arc::new(SummaryNames {
             keys: outline.keys.clone(),
             metrics: metrics.collect(),
+            has_floor: outline
+                .tables
+                .iter()
+                .any(|(file, _)| file == FloorRow::FILE),
         });
         let read_samples = |index: usize| {
             let point = &outline.points[index];
@@ -131,10 +150,12 @@ impl Summary {
         };
         let mut points = Vec::new();
         let mut doubts = PointDoubts::default();
+        let mut findings = CutFindings::default();
         for (index, point) in outline.points.iter().enumerate() {
             let samples = read_samples(index)?;
             let baseline = point.baseline.map(read_samples).transpose()?;
             doubts.examine(point, &samples);
+            findings.examine(point, &samples);
             points.push(PointSummary::new(
                 &names,
                 point,
@@ -146,11 +167,17 @@ impl Summary {
             names,
             points,
             warnings: doubts.into_warnings(outline),
+            findings: findings.into_paragraphs(outline),
         })
     }
 
     pub(super) fn warn(&mut self, warning: String) {
         self.warnings.push(warning);
+    }
+
+    /// Paragraphs that name the tightest cuts, and say where only capacity will help.
+    pub(crate) fn findings(&self) -> &[String] {
+        &self.findings
     }
 
     pub(crate) fn keys(&self) -> &[String] {
@@ -169,7 +196,11 @@ impl Summary {
     }
 
     fn columns(&self) -> Columns<'_, PointSummary> {
-        let SummaryNames { keys, metrics } = &*self.names;
+        let SummaryNames {
+            keys,
+            metrics,
+            has_floor,
+        } = &*self.names;
         let mut columns = Columns::<PointSummary>::new();
         for (index, key) in keys.iter().enumerate() {
             // That key has its column below, whether or not it is swept.
@@ -190,6 +221,12 @@ impl Summary {
             if has_target {
                 add_estimate(&mut columns, LOAD_GAIN, |point| point.load_gain);
             }
+        }
+        if *has_floor {
+            columns.add(BLOCKING_FLOOR, |point| {
+                Number(point.blocking_floor).to_string()
+            });
+            columns.add(CUT_BLOCKING, |point| Number(point.cut_blocking).to_string());
         }
         columns
     }

@@ -11,6 +11,7 @@ use std::time::Instant;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::floor_cache::FloorCache;
 use super::options::RunOptions;
 use super::outline::Outline;
 use super::record::Outcome;
@@ -65,6 +66,7 @@ pub(super) struct Workers<'a> {
     /// A folder for files that are not final, on the file system of the store.
     pub scratch: &'a Path,
     pub progress: &'a (dyn Fn(Progress) + Sync),
+    pub floors: FloorCache,
 }
 
 impl Workers<'_> {
@@ -170,7 +172,13 @@ impl Workers<'_> {
             }
         };
         let setup = &self.sweep.points[run.point].setup;
-        let outcome = run_model(setup, run.replication, &mut rows, &mut progress);
+        let outcome = run_model(
+            setup,
+            run.replication,
+            &self.floors,
+            &mut rows,
+            &mut progress,
+        );
         // A run that failed is over too.
         progress(1.0);
         let mut outcome = outcome?;
@@ -185,12 +193,13 @@ impl Workers<'_> {
 fn run_model(
     setup: &Setup,
     replication: u64,
+    floors: &FloorCache,
     rows: &mut Rows<'_>,
     progress: &mut dyn FnMut(f64),
 ) -> Result<Outcome> {
     match setup {
         Setup::Simulation(simulation) => {
-            simulation_run::run(simulation, replication, rows, progress)
+            simulation_run::run(simulation, replication, floors, rows, progress)
         }
         Setup::Planning(planning) => match &planning.planner {
             Planner::VirtualTopology(planner) => {

@@ -5,7 +5,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 use rand_distr::{Distribution, Weibull};
 use statrs::function::gamma::ln_gamma;
 
-use super::random::weighted_index;
+use super::random::{shares_of, weighted_index};
 use super::size_spread::SizeSpread;
 use crate::network::Amount;
 
@@ -32,9 +32,22 @@ pub enum Bandwidth {
     },
     Choice {
         sizes: Vec<Amount>,
+        /// Of the requests, for each size.
+        shares: Vec<f64>,
         /// Draws a position in `sizes`.
         index: WeightedAliasIndex<f64>,
     },
+}
+
+/// The requests of one size, or of a narrow range of sizes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SizeClass {
+    /// None of them is smaller.
+    pub least: Amount,
+    /// Their median.
+    pub typical: Amount,
+    /// Of all requests.
+    pub share: f64,
 }
 
 impl Bandwidth {
@@ -53,7 +66,12 @@ impl Bandwidth {
     /// `None` unless some weight is positive.
     pub fn choice(sizes: Vec<Amount>, weights: &[f64]) -> Option<Self> {
         let index = weighted_index(weights)?;
-        Some(Self::Choice { sizes, index })
+        let shares = shares_of(weights);
+        Some(Self::Choice {
+            sizes,
+            shares,
+            index,
+        })
     }
 
     /// `None` if there is no limit.
@@ -63,6 +81,25 @@ impl Bandwidth {
             Self::Weibull { .. } => None,
             Self::Uniform { high, .. } => Some(Amount::nearest(*high)),
             Self::Choice { sizes, .. } => sizes.iter().copied().max(),
+        }
+    }
+
+    /// One for each size, or `count` equally likely ones if the law is continuous.
+    pub fn classes(&self, count: usize) -> Vec<SizeClass> {
+        let exact = |(&size, &share): (&Amount, &f64)| SizeClass {
+            least: size,
+            typical: size,
+            share,
+        };
+        match self {
+            Self::Constant(size) => vec![exact((size, &1.0))],
+            Self::Choice { sizes, shares, .. } => sizes.iter().zip(shares).map(exact).collect(),
+            &Self::Weibull { scale, shape, .. } => {
+                equally_likely_classes(count, |share| weibull_quantile(scale, shape, share))
+            }
+            Self::Uniform { low, high } => {
+                equally_likely_classes(count, |share| low + (high - low) * share)
+            }
         }
     }
 
@@ -90,9 +127,20 @@ impl Bandwidth {
             Self::Uniform { low, high } => {
                 Amount::nearest(low + (high - low) * rng.random::<f64>())
             }
-            Self::Choice { sizes, index } => sizes[index.sample(rng)],
+            Self::Choice { sizes, index, .. } => sizes[index.sample(rng)],
         }
     }
+}
+
+/// Sizes are rounded as samples are, which keeps their order.
+fn equally_likely_classes(count: usize, quantile: impl Fn(f64) -> f64) -> Vec<SizeClass> {
+    let share = (count as f64).recip();
+    let class = |index: usize| SizeClass {
+        least: Amount::nearest(quantile(index as f64 * share)),
+        typical: Amount::nearest(quantile((index as f64 + 0.5) * share)),
+        share,
+    };
+    (0..count).map(class).collect()
 }
 
 /// The size below which this share of the requests lies.
@@ -147,6 +195,23 @@ mod tests {
             let error_of_cv = (found.cv / cv - 1.0).abs();
             assert!(error_of_mean < 0.007 * cv, "{} for {mean}", found.mean);
             assert!(error_of_cv < 0.01, "{} for {cv}", found.cv);
+        }
+    }
+
+    #[test]
+    fn classes_start_where_the_samples_say() {
+        let weibull = Bandwidth::weibull(10.0, 0.3).unwrap();
+        let uniform = Bandwidth::Uniform {
+            low: 2.0,
+            high: 5.0,
+        };
+        for law in [weibull, uniform] {
+            for (index, class) in (0..).zip(law.classes(4)) {
+                let share_from = |size| sample_moments(|rng| f64::from(law.sample(rng) >= size));
+                let expected = 1.0 - f64::from(index) * class.share;
+                assert!((share_from(class.least).mean - expected).abs() < 0.005);
+                assert!((share_from(class.typical).mean - (expected - 0.125)).abs() < 0.005);
+            }
         }
     }
 

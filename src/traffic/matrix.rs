@@ -4,13 +4,15 @@ use rand::Rng;
 use rand_distr::Distribution;
 use rand_distr::weighted::WeightedAliasIndex;
 
-use super::random::weighted_index;
+use super::random::{shares_of, weighted_index};
 use crate::network::{Ends, Network};
 
 /// Node pairs, each with the relative frequency of its requests.
 #[derive(Debug)]
 pub struct Matrix {
     pairs: Vec<Ends>,
+    /// Of the requests, for each pair.
+    shares: Vec<f64>,
     /// Draws a position in `pairs`.
     index: WeightedAliasIndex<f64>,
 }
@@ -22,6 +24,7 @@ impl Matrix {
         Some(Self {
             pairs,
             index: weighted_index(&weights)?,
+            shares: shares_of(&weights),
         })
     }
 
@@ -44,6 +47,11 @@ impl Matrix {
 
     pub fn pairs(&self) -> &[Ends] {
         &self.pairs
+    }
+
+    /// Each pair with its share of the requests.
+    pub fn shares(&self) -> impl Iterator<Item = (Ends, f64)> {
+        self.pairs.iter().copied().zip(self.shares.iter().copied())
     }
 
     #[inline]

@@ -24,7 +24,7 @@ mod trace;
 mod trace_clock;
 
 pub use add_drop::AddDrop;
-pub use bandwidth::Bandwidth;
+pub use bandwidth::{Bandwidth, SizeClass};
 pub use event::Event;
 pub use holding::Holding;
 pub use matrix::{Matrix, connected_pairs};

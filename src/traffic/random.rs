@@ -19,6 +19,15 @@ pub fn stream(seed: u64, replication: u64, quantity: &str) -> Stream {
     Stream::from_seed(hash.into())
 }
 
+/// Each weight over the sum of all, of which some must be positive.
+pub(super) fn shares_of(weights: &[f64]) -> Vec<f64> {
+    // The sum of very large weights would overflow.
+    let largest = weights.iter().copied().fold(0.0, f64::max);
+    let scaled = weights.iter().map(|weight| weight / largest);
+    let sum: f64 = scaled.clone().sum();
+    scaled.map(|weight| weight / sum).collect()
+}
+
 /// Draws an index in proportion to its weight, in constant time. `None` unless some weight is
 /// positive.
 pub(super) fn weighted_index(weights: &[f64]) -> Option<WeightedAliasIndex<f64>> {

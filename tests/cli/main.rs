@@ -8,6 +8,7 @@ mod documents;
 mod extensions;
 mod fairness;
 mod flexgrid;
+mod floor;
 mod folders;
 mod foreign_files;
 mod input_files;

@@ -190,6 +190,7 @@ pub const KEYS: &[(&str, ValueKind)] = &[
     ),
     ("output.requests", ValueKind::Flag),
     ("output.defrags", ValueKind::Flag),
+    ("output.floor", ValueKind::Flag),
     ("output.snapshots", ValueKind::Flag),
     ("output.sample_interval", ValueKind::Positive),
 ];

@@ -1,5 +1,6 @@
 //! The list of all tables.
 
+use super::floor::FloorRow;
 use super::layout::{LayoutPeriodRow, PathRow, TransitionRow};
 use super::row::{Row, specimen};
 use super::simulation::{DefragRow, DistanceRow, LinkRow, RequestRow, SampleRow, SizeRow};
@@ -12,13 +13,14 @@ pub const RUNS_FILE: &str = "runs.csv";
 
 /// The tables to which a run adds rows as it goes, in the order in which a saved run holds them.
 /// Both planning models have a `periods.csv`, but no study has both.
-pub const RUN_TABLES: [RunTable; 13] = [
+pub const RUN_TABLES: [RunTable; 14] = [
     RunTable::of::<DefragRow>(),
     RunTable::of::<SampleRow>(),
     RunTable::of::<LinkRow>(),
     RunTable::of::<RequestRow>(),
     RunTable::of::<SizeRow>(),
     RunTable::of::<DistanceRow>(),
+    RunTable::of::<FloorRow>(),
     RunTable::of::<TimingRow>(),
     RunTable::of::<LayoutPeriodRow>(),
     RunTable::of::<PathRow>(),

@@ -10,6 +10,7 @@
 mod catalog;
 mod cells;
 mod columns;
+mod floor;
 mod layout;
 mod period;
 mod row;
@@ -20,6 +21,7 @@ mod virtual_topology;
 pub use catalog::{RUN_TABLES, RUNS_FILE, SUMMARY_FILE, run_table_position};
 pub use cells::Number;
 pub use columns::Columns;
+pub use floor::FloorRow;
 pub use layout::{LayoutFigures, LayoutPeriodRow, PathRow, Transition, TransitionRow};
 pub use period::PeriodResult;
 pub use row::Row;
