@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::console::counted;
 use crate::connections::State;
-use crate::rerouting::{Budget, Details, Effect, Loads, Plan, batches};
+use crate::rerouting::{Budget, Details, Effect, Plan, batches};
 
 /// The bandwidth before and after a plan.
 pub fn bandwidth_change(effect: Effect) -> String {
@@ -15,7 +15,9 @@ pub fn bandwidth_change(effect: Effect) -> String {
 /// One line for each figure that the plan has.
 pub fn describe(state: &State, plan: &Plan, effect: Effect, budget: &Budget) -> String {
     let gap = percent(effect.gap(plan.lower_bound).unwrap_or(0.0));
-    let batch_count = batches::count(state, &Loads::of(state), &plan.steps, budget);
+    let batch_count = batches::number(state, &plan.steps, budget)
+        .last()
+        .map_or(0, |last| last + 1);
     let mut text = line("status", plan.status.name());
     text += &line("bandwidth", bandwidth_change(effect));
     text += &line("lower bound", format!("{} (gap {gap})", plan.lower_bound));
