@@ -103,7 +103,7 @@ impl LiveNetwork {
     }
 
     /// The snapshot as of now, and the allocator.
-    pub(super) fn snapshot(&mut self) -> (&Snapshot, &dyn Allocator) {
+    pub(super) fn snapshot(&mut self) -> (&mut Snapshot, &dyn Allocator) {
         let snapshot = self
             .snapshot
             .get_or_insert_with(|| Snapshot::empty(self.fabric.clone()));

@@ -74,15 +74,15 @@ impl Snapshot {
         debug_assert_eq!(self.state.connections.len(), ledger.connection_count());
     }
 
-    pub fn check(&self, steps: &[Step], budget: &Budget) -> Result<Effect, Violation> {
-        let mut replay = Replay::new(&self.state, &self.account.loads, budget);
+    pub fn check(&mut self, steps: &[Step], budget: &Budget) -> Result<Effect, Violation> {
+        let mut replay = Replay::new(&self.state, &mut self.account.loads, budget);
         replay.take_all(steps)?;
         Ok(replay.effect(self.account.bandwidth))
     }
 
     /// The batches that checked steps need.
-    pub fn count_batches(&self, steps: &[Step], budget: &Budget) -> usize {
-        batches::count(&self.state, &self.account.loads, steps, budget)
+    pub fn count_batches(&mut self, steps: &[Step], budget: &Budget) -> usize {
+        batches::count(&self.state, &mut self.account.loads, steps, budget)
     }
 
     /// Carries out a checked step, and returns whom it has moved.

@@ -28,9 +28,8 @@ impl Network {
 
     /// Why `route` is not a simple path between `ends`, if it is not.
     pub fn route_fault(&self, ends: Ends, route: &[LinkId]) -> Option<String> {
-        let mut visited = vec![ends.source];
         let mut at = ends.source;
-        for &id in route {
+        for (position, &id) in route.iter().enumerate() {
             if let Some(fault) = self.link_fault(id) {
                 return Some(fault);
             }
@@ -43,10 +42,10 @@ impl Network {
                 ));
             }
             at = link.target;
-            if visited.contains(&at) {
+            let starts_here = |&earlier: &LinkId| self.links()[earlier].source == at;
+            if route[..=position].iter().any(starts_here) {
                 return Some(format!("it visits {} twice", self.name(at)));
             }
-            visited.push(at);
         }
         (at != ends.target).then(|| {
             format!(

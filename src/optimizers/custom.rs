@@ -113,9 +113,9 @@ pub(crate) struct Custom(pub Arc<dyn Optimizer>);
 
 impl Custom {
     fn plan_for(&self, state: &State, budget: &Budget, waiting: Option<Waiting<'_>>) -> Plan {
-        let loads = Loads::of(state);
+        let mut loads = Loads::of(state);
         let mut draft = Draft {
-            replay: Replay::new(state, &loads, budget),
+            replay: Replay::new(state, &mut loads, budget),
             waiting,
         };
         self.0.plan(&mut draft);

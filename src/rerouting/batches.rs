@@ -1,30 +1,61 @@
 //! Which steps of a valid plan can run at the same time.
 //!
-//! A batch is safe if all its new placements fit before any of its old ones is released. Each step
-//! is put into the earliest batch from which on all the cells that it gains have room.
+//! A batch is safe if all its new placements fit before any of its old ones is released.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use super::{Budget, Cell, Claim, Loads, Transition};
+use super::{Budget, Cell, Claim, Loads, Transition, TrialLoads};
 use crate::connections::{State, Step};
 use crate::network::Amount;
 
 /// The batch of each step, counted from 0: the fewest batches of consecutive steps.
 pub fn number(state: &State, steps: &[Step], budget: &Budget) -> Vec<usize> {
-    Timetable::new(state, &Loads::of(state), budget).in_order(steps)
+    number_on(state, &mut Loads::of(state), steps, budget)
 }
 
-/// How many batches that makes. `loads` are those of `state`.
-pub fn count(state: &State, loads: &Loads, steps: &[Step], budget: &Budget) -> usize {
-    let batches = Timetable::new(state, loads, budget).in_order(steps);
-    batches.last().map_or(0, |last| last + 1)
+/// How many batches that makes. `loads` are those of `state`, and are the same afterwards.
+pub fn count(state: &State, loads: &mut Loads, steps: &[Step], budget: &Budget) -> usize {
+    match steps {
+        [] | [_] => steps.len(),
+        _ => number_on(state, loads, steps, budget)[steps.len() - 1] + 1,
+    }
+}
+
+/// A step joins the batch before it if it can. If not, it fits once that batch has ended, as the
+/// plan is valid.
+fn number_on(state: &State, loads: &mut Loads, steps: &[Step], budget: &Budget) -> Vec<usize> {
+    let mut loads = TrialLoads::new(loads);
+    // By the index of the connection.
+    let mut last_steps = BTreeMap::new();
+    let mut running = Vec::with_capacity(steps.len());
+    let mut batches = Vec::with_capacity(steps.len());
+    let mut batch = 0;
+    for (index, step) in steps.iter().enumerate() {
+        let connection = &state.connections[step.connection];
+        let last_step = last_steps.insert(step.connection, index);
+        let old = last_step.map_or(&connection.placement, |last| &steps[last].placement);
+        let claim = |placement| Claim::new(&state.fabric, connection.bandwidth, placement);
+        let transition = Transition::new(&claim(old), claim(&step.placement), budget);
+
+        let is_still_moving = last_step.is_some_and(|last| batches[last] == batch);
+        if is_still_moving || loads.first_too_full(&transition).is_some() {
+            for ended in running.drain(..) {
+                loads.end(&ended);
+            }
+            batch += 1;
+        }
+        loads.start(&transition);
+        running.push(transition);
+        batches.push(batch);
+    }
+    batches
 }
 
 /// The same moves, each as early as it can safely run, so that they need fewer batches.
 pub fn compact(state: &State, steps: Vec<Step>, budget: &Budget) -> Vec<Step> {
     let loads = Loads::of(state);
     let mut timetable = Timetable::new(state, &loads, budget);
-    let batches: Vec<usize> = steps.iter().map(|step| timetable.add(step, 0)).collect();
+    let batches: Vec<usize> = steps.iter().map(|step| timetable.add(step)).collect();
     let mut numbered: Vec<(usize, Step)> = batches.into_iter().zip(steps).collect();
     numbered.sort_by_key(|&(batch, _)| batch);
     numbered.into_iter().map(|(_, step)| step).collect()
@@ -36,6 +67,7 @@ struct Moved<'a> {
     batch: usize,
 }
 
+/// Puts each step into the earliest batch from which on all the cells that it gains have room.
 struct Timetable<'a> {
     state: &'a State,
     loads: &'a Loads,
@@ -58,29 +90,20 @@ impl<'a> Timetable<'a> {
         }
     }
 
-    fn in_order(mut self, steps: &'a [Step]) -> Vec<usize> {
-        let mut batch = 0;
-        let next_batch = |step| {
-            batch = self.add(step, batch);
-            batch
-        };
-        steps.iter().map(next_batch).collect()
-    }
-
-    /// Puts a step into the first safe batch from `earliest` on, and returns that.
-    fn add(&mut self, step: &'a Step, earliest: usize) -> usize {
+    /// Returns the step's batch.
+    fn add(&mut self, step: &'a Step) -> usize {
         let connection = &self.state.connections[step.connection];
         let new = Claim::new(&self.state.fabric, connection.bandwidth, &step.placement);
-        let mut batch = earliest;
+        let mut batch = 0;
         let old = match self.moved.remove(&step.connection) {
             Some(moved) => {
-                batch = batch.max(moved.batch + 1);
+                batch = moved.batch + 1;
                 moved.claim
             }
             None => Claim::of(&self.state.fabric, connection),
         };
 
-        let transition = Transition::new(old, new, self.budget);
+        let transition = Transition::new(&old, new, self.budget);
         let share = transition.share();
         for cell in transition.taken() {
             batch = batch.max(self.first_batch_with_room(cell, share));

@@ -3,12 +3,12 @@
 //! A step is make-before-break if its new placement fits while the old one is still held. Under
 //! push-pull, all slots between the two must be free as well.
 //!
-//! A [`Replay`] notes only what the steps change in the [`Loads`] that it starts from, so checking
-//! a plan costs what the plan touches.
+//! A [`Replay`] borrows the [`Loads`] that it starts from, and in the end takes back its changes,
+//! so checking a plan costs what the plan touches.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use super::{Budget, Cell, Claim, Effect, Loads, Transition};
+use super::{Budget, Cell, Claim, Effect, Loads, Transition, TrialLoads};
 use crate::connections::{Connection, Fabric, Placement, State, Step};
 use crate::network::Amount;
 
@@ -32,8 +32,8 @@ impl Violation {
 }
 
 pub fn check(state: &State, steps: &[Step], budget: &Budget) -> Result<Effect, Violation> {
-    let loads = Loads::of(state);
-    let mut replay = Replay::new(state, &loads, budget);
+    let mut loads = Loads::of(state);
+    let mut replay = Replay::new(state, &mut loads, budget);
     replay.take_all(steps)?;
     Ok(replay.effect(state.bandwidth()))
 }
@@ -50,24 +50,22 @@ pub struct Replay<'a> {
     pub state: &'a State,
     pub budget: &'a Budget,
     pub steps: Vec<Step>,
-    initial_loads: &'a Loads,
-    load_changes: HashMap<Cell, Amount>,
+    loads: TrialLoads<'a>,
     bandwidth_change: Amount,
     /// By the index of the connection.
-    moves: HashMap<usize, Moves>,
+    moves: BTreeMap<usize, Moves>,
 }
 
 impl<'a> Replay<'a> {
     /// `loads` are those of `state`.
-    pub fn new(state: &'a State, loads: &'a Loads, budget: &'a Budget) -> Self {
+    pub fn new(state: &'a State, loads: &'a mut Loads, budget: &'a Budget) -> Self {
         Self {
             state,
             budget,
             steps: Vec::new(),
-            initial_loads: loads,
-            load_changes: HashMap::new(),
+            loads: TrialLoads::new(loads),
             bandwidth_change: Amount::ZERO,
-            moves: HashMap::new(),
+            moves: BTreeMap::new(),
         }
     }
 
@@ -79,8 +77,7 @@ impl<'a> Replay<'a> {
     }
 
     pub fn load_on(&self, cell: Cell) -> Amount {
-        let change = self.load_changes.get(&cell).copied().unwrap_or_default();
-        self.initial_loads.on(cell) + change
+        self.loads.on(cell)
     }
 
     /// Of the steps so far, if the state had the bandwidth `before`.
@@ -116,23 +113,22 @@ impl<'a> Replay<'a> {
             return Err(violation(fault));
         }
 
-        let old_placement = self.placement_of(step.connection).clone();
-        let old = Claim::new(fabric, connection.bandwidth, &old_placement);
+        let old = Claim::new(
+            fabric,
+            connection.bandwidth,
+            self.placement_of(step.connection),
+        );
         let new = Claim::new(fabric, connection.bandwidth, &step.placement);
-        let transition = Transition::new(old, new, self.budget);
-        let share = transition.share();
-        for cell in transition.taken() {
-            require_room(fabric, cell, self.load_on(cell), share).map_err(violation)?;
+        let bandwidth_change = new.cost() - old.cost();
+        let transition = Transition::new(&old, new, self.budget);
+        if let Some(cell) = self.loads.first_too_full(&transition) {
+            let fault = lack_of_room(fabric, cell, self.load_on(cell), transition.share());
+            return Err(violation(fault));
         }
 
-        for cell in transition.taken() {
-            *self.load_changes.entry(cell).or_default() += share;
-        }
-        for cell in transition.given_back() {
-            *self.load_changes.entry(cell).or_default() -= share;
-        }
-        self.bandwidth_change += fabric.cost(connection.bandwidth, &step.placement.route);
-        self.bandwidth_change -= fabric.cost(connection.bandwidth, &old_placement.route);
+        self.loads.start(&transition);
+        self.loads.end(&transition);
+        self.bandwidth_change += bandwidth_change;
         self.moves.insert(
             step.connection,
             Moves {
@@ -216,22 +212,26 @@ pub fn require_room(
     load: Amount,
     needed: Amount,
 ) -> Result<(), String> {
-    let spare = fabric.channel_capacity(cell.link) - load;
-    if needed <= spare {
-        return Ok(());
+    if needed <= fabric.channel_capacity(cell.link) - load {
+        Ok(())
+    } else {
+        Err(lack_of_room(fabric, cell, load, needed))
     }
+}
+
+/// The message for a cell that cannot take what is `needed`.
+fn lack_of_room(fabric: &Fabric, cell: Cell, load: Amount, needed: Amount) -> String {
     let link = fabric.network.link_text(cell.link);
     if fabric.model.is_optical() {
         if fabric.capacities[cell.link] == Amount::ZERO {
-            return Err(format!("{link} is out of service"));
+            return format!("{link} is out of service");
         }
         let name = fabric.model.channel_name();
-        return Err(format!("{name} {} is in use on {link}", cell.channel));
+        return format!("{name} {} is in use on {link}", cell.channel);
     }
+    let spare = fabric.channel_capacity(cell.link) - load;
     let shortfall = needed - spare;
-    Err(format!(
-        "{link} has {spare} spare for a bandwidth of {needed}: a shortfall of {shortfall}"
-    ))
+    format!("{link} has {spare} spare for a bandwidth of {needed}: a shortfall of {shortfall}")
 }
 
 /// Checks that the steps of each batch can run at once, which at worst sets up all their new routes
@@ -271,7 +271,7 @@ pub fn check_batches(
             return Err(violation(format!("it moves twice in batch {batch}")));
         }
         let new = Claim::new(fabric, connection.bandwidth, &step.placement);
-        let transition = Transition::new(held[step.connection].clone(), new, budget);
+        let transition = Transition::new(&held[step.connection], new, budget);
         for cell in transition.taken() {
             require_room(fabric, cell, loads.on(cell), transition.share())
                 .map_err(|fault| format!("in parallel with the rest of batch {batch}, {fault}"))

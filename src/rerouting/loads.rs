@@ -16,6 +16,20 @@ pub struct Cell {
     pub channel: usize,
 }
 
+/// Neighbouring channels of one directed link.
+#[derive(Clone)]
+struct Strip {
+    link: LinkId,
+    channels: Range<usize>,
+}
+
+impl Strip {
+    fn cells(self) -> impl Iterator<Item = Cell> {
+        let Self { link, channels } = self;
+        channels.map(move |channel| Cell { link, channel })
+    }
+}
+
 /// What a connection takes in one placement.
 #[derive(Clone)]
 pub struct Claim<'a> {
@@ -41,48 +55,83 @@ impl<'a> Claim<'a> {
         Self::new(fabric, connection.bandwidth, &connection.placement)
     }
 
-    fn links(&self) -> impl Iterator<Item = LinkId> {
-        let with_partner = |&link| std::iter::once(link).chain(self.fabric.partner(link));
-        self.route.iter().flat_map(with_partner)
+    /// Over all its links, as [`Fabric::cost`].
+    pub fn cost(&self) -> Amount {
+        self.share * self.channels.len() * self.route.len()
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = Cell> {
-        self.links().flat_map(|link| {
-            self.channels
-                .clone()
-                .map(move |channel| Cell { link, channel })
+    /// Those of its route, each followed by its partner.
+    fn links(&self) -> impl Iterator<Item = LinkId> {
+        let mut route = self.route.iter().copied();
+        let mut partner = None;
+        std::iter::from_fn(move || {
+            if partner.is_some() {
+                return partner.take();
+            }
+            let link = route.next()?;
+            partner = self.fabric.partner(link);
+            Some(link)
         })
     }
 
-    /// The cells that it needs while the same connection also has `other`.
-    fn cells_apart_from(&self, other: &Self, self_overlap: bool) -> impl Iterator<Item = Cell> {
-        self.cells()
-            .filter(move |&cell| !other.shares(cell, self_overlap))
+    fn strips(&self) -> impl Iterator<Item = Strip> {
+        self.links().map(|link| Strip {
+            link,
+            channels: self.channels.clone(),
+        })
     }
 
-    /// Whether a new placement of the same connection can use what this one holds of a cell. Two
-    /// routes share the capacity of a common link; two lightpaths share a channel only under
-    /// `self_overlap`.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        self.strips().flat_map(Strip::cells)
+    }
+
+    /// What it needs while the same connection also has `other`.
+    fn strips_apart_from(&self, other: &Claim<'_>, self_overlap: bool) -> Vec<Strip> {
+        let Range { start, end } = self.channels;
+        let below_other = start..end.min(other.channels.start);
+        let above_other = start.max(other.channels.end)..end;
+        let mut strips = Vec::with_capacity(2 * self.route.len());
+        for link in self.links() {
+            let mut add = |channels: Range<usize>| {
+                if !channels.is_empty() {
+                    strips.push(Strip { link, channels });
+                }
+            };
+            if other.shares_link(link, self_overlap) {
+                add(below_other.clone());
+                add(above_other.clone());
+            } else {
+                add(start..end);
+            }
+        }
+        strips
+    }
+
+    /// Whether a new placement of the same connection can use what this one holds of a cell.
     pub fn shares(&self, cell: Cell, self_overlap: bool) -> bool {
+        self.channels.contains(&cell.channel) && self.shares_link(cell.link, self_overlap)
+    }
+
+    /// Two routes share the capacity of a common link; two lightpaths share a channel only under
+    /// `self_overlap`.
+    fn shares_link(&self, link: LinkId, self_overlap: bool) -> bool {
         let may_share = self_overlap || !self.fabric.model.is_optical();
-        may_share
-            && self.channels.contains(&cell.channel)
-            && self.links().any(|link| link == cell.link)
+        let is_on_route = |link| self.route.contains(&link);
+        may_share && (is_on_route(link) || self.fabric.partner(link).is_some_and(is_on_route))
     }
 }
 
 /// What a move takes and gives back. It holds the first from its start, and the second until its
 /// end.
 pub struct Transition<'a> {
-    old: Claim<'a>,
     new: Claim<'a>,
-    /// Under push-pull: both blocks, and all slots between them.
-    swept: Option<Claim<'a>>,
-    allows_overlap: bool,
+    taken: Vec<Strip>,
+    given_back: Vec<Strip>,
 }
 
 impl<'a> Transition<'a> {
-    pub fn new(old: Claim<'a>, new: Claim<'a>, budget: &Budget) -> Self {
+    pub fn new(old: &Claim<'_>, new: Claim<'a>, budget: &Budget) -> Self {
+        // Under push-pull: both blocks, and all slots between them.
         let swept = (budget.technique == Technique::PushPull).then(|| {
             let lowest = old.channels.start.min(new.channels.start);
             let end = old.channels.end.max(new.channels.end);
@@ -91,11 +140,12 @@ impl<'a> Transition<'a> {
                 ..new.clone()
             }
         });
+        let needed = swept.as_ref().unwrap_or(&new);
+        let held = swept.as_ref().unwrap_or(old);
         Self {
-            old,
+            taken: needed.strips_apart_from(old, budget.allows_overlap()),
+            given_back: held.strips_apart_from(&new, budget.allows_overlap()),
             new,
-            swept,
-            allows_overlap: budget.allows_overlap(),
         }
     }
 
@@ -105,13 +155,11 @@ impl<'a> Transition<'a> {
     }
 
     pub fn taken(&self) -> impl Iterator<Item = Cell> {
-        let needed = self.swept.as_ref().unwrap_or(&self.new);
-        needed.cells_apart_from(&self.old, self.allows_overlap)
+        self.taken.iter().cloned().flat_map(Strip::cells)
     }
 
     pub fn given_back(&self) -> impl Iterator<Item = Cell> {
-        let held = self.swept.as_ref().unwrap_or(&self.old);
-        held.cells_apart_from(&self.new, self.allows_overlap)
+        self.given_back.iter().cloned().flat_map(Strip::cells)
     }
 
     pub fn into_new(self) -> Claim<'a> {
@@ -144,20 +192,32 @@ impl Loads {
     }
 
     pub fn add(&mut self, claim: &Claim<'_>) {
-        claim
-            .cells()
-            .for_each(|cell| self.change(cell, claim.share));
+        for strip in claim.strips() {
+            self.change_strip(&strip, claim.share);
+        }
     }
 
     pub fn remove(&mut self, claim: &Claim<'_>) {
-        let change = Amount::ZERO - claim.share;
-        claim.cells().for_each(|cell| self.change(cell, change));
+        for strip in claim.strips() {
+            self.change_strip(&strip, Amount::ZERO - claim.share);
+        }
+    }
+
+    pub fn change(&mut self, cell: Cell, by: Amount) {
+        let strip = Strip {
+            link: cell.link,
+            channels: cell.channel..cell.channel + 1,
+        };
+        self.change_strip(&strip, by);
     }
 
     /// It saturates, as a state file may overload a link beyond the range of an amount.
-    pub fn change(&mut self, cell: Cell, by: Amount) {
-        let index = self.index(cell);
-        self.by_cell[index] = self.by_cell[index].saturating_add(by);
+    #[inline]
+    fn change_strip(&mut self, strip: &Strip, by: Amount) {
+        let indexes = self.indexes(strip);
+        for load in &mut self.by_cell[indexes] {
+            *load = load.saturating_add(by);
+        }
     }
 
     /// By link, and within a link by channel.
@@ -172,5 +232,67 @@ impl Loads {
 
     fn index(&self, cell: Cell) -> usize {
         cell.link.index() * self.channels + cell.channel
+    }
+
+    fn indexes(&self, strip: &Strip) -> Range<usize> {
+        let of_link = strip.link.index() * self.channels;
+        of_link + strip.channels.start..of_link + strip.channels.end
+    }
+}
+
+/// Loads on which moves are tried out. They are as before once this is dropped, so a trial costs
+/// only what its moves touch.
+pub struct TrialLoads<'a> {
+    loads: &'a mut Loads,
+    changes: Vec<(Strip, Amount)>,
+}
+
+impl<'a> TrialLoads<'a> {
+    /// Room for a few moves, so that the list of a short plan need not grow.
+    const USUAL_CHANGES: usize = 32;
+
+    pub fn new(loads: &'a mut Loads) -> Self {
+        Self {
+            loads,
+            changes: Vec::with_capacity(Self::USUAL_CHANGES),
+        }
+    }
+
+    pub fn on(&self, cell: Cell) -> Amount {
+        self.loads.on(cell)
+    }
+
+    /// The first cell that lacks room for what a move takes.
+    pub fn first_too_full(&self, transition: &Transition<'_>) -> Option<Cell> {
+        transition.taken.iter().find_map(|strip| {
+            let most = transition.new.fabric.channel_capacity(strip.link) - transition.share();
+            let loads = &self.loads.by_cell[self.loads.indexes(strip)];
+            let offset = loads.iter().position(|&load| load > most)?;
+            strip.clone().cells().nth(offset)
+        })
+    }
+
+    pub fn start(&mut self, transition: &Transition<'_>) {
+        self.change(&transition.taken, transition.share());
+    }
+
+    pub fn end(&mut self, transition: &Transition<'_>) {
+        let change = Amount::ZERO - transition.share();
+        self.change(&transition.given_back, change);
+    }
+
+    fn change(&mut self, strips: &[Strip], by: Amount) {
+        for strip in strips {
+            self.loads.change_strip(strip, by);
+            self.changes.push((strip.clone(), by));
+        }
+    }
+}
+
+impl Drop for TrialLoads<'_> {
+    fn drop(&mut self) {
+        for (strip, by) in &self.changes {
+            self.loads.change_strip(strip, Amount::ZERO - *by);
+        }
     }
 }

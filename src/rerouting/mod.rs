@@ -17,7 +17,7 @@ pub mod relaxation;
 mod technique;
 
 pub use budget::Budget;
-pub use loads::{Cell, Claim, Loads, Transition};
+pub use loads::{Cell, Claim, Loads, Transition, TrialLoads};
 pub use optimizer::{Optimizer, Waiting};
 pub use plan::{Details, Effect, Migration, Plan, Provenance};
 pub use technique::Technique;

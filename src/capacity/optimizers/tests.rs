@@ -178,9 +178,10 @@ fn assert_batches_are_safe_and_longest(state: &State) {
 
     let compact = batches::compact(state, steps.clone(), &budget);
     assert!(checker::check(state, &compact, &budget).is_ok());
-    let loads = Loads::of(state);
-    let batch_count = |steps: &[Step]| batches::count(state, &loads, steps, &budget);
+    let mut loads = Loads::of(state);
+    let mut batch_count = |steps: &[Step]| batches::count(state, &mut loads, steps, &budget);
     assert!(batch_count(&compact) <= batch_count(&steps));
+    assert_eq!(loads, Loads::of(state));
 }
 
 fn assert_relaxations_are_exact(state: &State, budget: &Budget) {
