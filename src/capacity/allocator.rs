@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::headroom::{Found, Headroom};
+use super::two_way::TwoWaySearch;
 use crate::connections::{Fabric, Placement, Routing, Spare};
 use crate::engine::Allocator;
 use crate::network::{Amount, Ends, LinkId, Metric, PathSearch};
@@ -24,23 +25,25 @@ pub struct CapacityAllocator {
     tie_break: TieBreak,
     spare: Spare,
     search: PathSearch,
-    /// Where it applies, a faster way to the routes of fewest hops.
+    /// If the routes of fewest hops are wanted, one of these two is a faster way to them.
     headroom: Option<Headroom>,
+    two_way: Option<TwoWaySearch>,
 }
 
 impl CapacityAllocator {
     pub fn new(fabric: &Arc<Fabric>, routing: Routing, tie_break: TieBreak) -> Self {
         let spare = Spare::of_empty(fabric);
-        let headroom = match routing {
-            Routing::Adaptive(Metric::Hops) => Headroom::new(&spare),
-            _ => None,
-        };
+        let is_by_hops = matches!(routing, Routing::Adaptive(Metric::Hops));
+        let headroom = is_by_hops.then(|| Headroom::new(&spare)).flatten();
+        let is_large = is_by_hops && headroom.is_none();
+        let two_way = is_large.then(|| TwoWaySearch::new(&spare));
         Self {
             routing,
             tie_break,
             spare,
             search: PathSearch::default(),
             headroom,
+            two_way,
         }
     }
 
@@ -54,6 +57,9 @@ impl CapacityAllocator {
         let has_room = |link| spare.on(link) >= bandwidth;
         match &self.routing {
             Routing::Adaptive(Metric::Hops) => {
+                if let Some(search) = &mut self.two_way {
+                    return search.fewest_hops(network, ends, bandwidth);
+                }
                 let quick_answer = match &mut self.headroom {
                     Some(headroom) => headroom.fewest_hops(spare, ends, bandwidth),
                     None => Found::Unsure,
@@ -100,6 +106,8 @@ impl CapacityAllocator {
     fn note_change(&mut self, route: &[LinkId]) {
         if let Some(headroom) = &mut self.headroom {
             headroom.note(route, &self.spare);
+        } else if let Some(search) = &mut self.two_way {
+            search.note(route, &self.spare);
         }
     }
 }

@@ -3,5 +3,7 @@
 mod allocator;
 mod headroom;
 pub mod optimizers;
+mod ports;
+mod two_way;
 
 pub use allocator::{CapacityAllocator, TieBreak};
