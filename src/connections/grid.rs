@@ -110,20 +110,31 @@ impl Grid {
     }
 
     /// The slots on a route of this length; `None` beyond every reach.
+    #[inline]
     pub fn width_at(&self, bandwidth: Amount, km: f64) -> Option<usize> {
-        let best = self.formats(bandwidth).find(|format| format.reaches(km));
-        best.map(|format| format.width)
+        if self.modulations.is_empty() {
+            return Some(bandwidth.ceil() + self.guard_slots);
+        }
+        let mut modulations = self.modulations.iter();
+        let best = modulations.find(|modulation| modulation.reaches(km))?;
+        Some(self.width_under(best, bandwidth))
+    }
+
+    #[inline]
+    fn width_under(&self, modulation: &Modulation, bandwidth: Amount) -> usize {
+        let exact = bandwidth.to_f64() / (self.slot_width * modulation.efficiency);
+        let needed = (exact - SLOT_ROUNDING).clamp(1.0, MAX_WIDTH);
+        // On many processors `ceil` is the call of a function, and this is far quicker.
+        let whole = needed as u32;
+        let slots = whole + u32::from(f64::from(whole) < needed);
+        slots as usize + self.guard_slots
     }
 
     /// One for each modulation, narrowest first.
     pub fn formats(&self, bandwidth: Amount) -> impl Iterator<Item = Format<'_>> {
-        let modulated = self.modulations.iter().map(move |modulation| {
-            let exact = bandwidth.to_f64() / (self.slot_width * modulation.efficiency);
-            let slots = (exact - SLOT_ROUNDING).ceil().clamp(1.0, MAX_WIDTH) as usize;
-            Format {
-                width: slots + self.guard_slots,
-                modulation: Some(modulation),
-            }
+        let modulated = self.modulations.iter().map(move |modulation| Format {
+            width: self.width_under(modulation, bandwidth),
+            modulation: Some(modulation),
         });
         let in_slots = self.modulations.is_empty().then(|| Format {
             width: bandwidth.ceil() + self.guard_slots,

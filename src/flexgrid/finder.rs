@@ -11,18 +11,24 @@ use std::sync::Arc;
 use super::slots::Slots;
 use crate::connections::{Fabric, Format};
 use crate::network::{Amount, Ends, LinkId, Metric, Route};
-use crate::spectrum::{Channels, LightpathSearch, channels};
+use crate::spectrum::{Channels, FirstFitSearch, LightpathSearch, channels};
 
 /// Where a block of one width can start on each link.
 #[derive(Clone)]
 struct Starts {
     fabric: Arc<Fabric>,
     words: usize,
+    /// `None` until the sets are computed for the present slots.
+    width: Option<usize>,
     sets: Vec<u64>,
 }
 
 impl Starts {
     fn update(&mut self, slots: &Slots, width: usize) {
+        if self.width == Some(width) {
+            return;
+        }
+        self.width = Some(width);
         for (link, starts) in LinkId::enumerate(self.sets.chunks_mut(self.words)) {
             channels::starts_of(slots.free_on(link), width, starts);
         }
@@ -51,7 +57,8 @@ enum Goal {
 #[derive(Clone)]
 pub struct Finder {
     starts: Starts,
-    search: LightpathSearch,
+    by_hops: FirstFitSearch,
+    by_length: LightpathSearch,
     best: Route,
 }
 
@@ -62,9 +69,11 @@ impl Finder {
             starts: Starts {
                 fabric: fabric.clone(),
                 words,
+                width: None,
                 sets: vec![0; words * fabric.capacities.len()],
             },
-            search: LightpathSearch::default(),
+            by_hops: FirstFitSearch::default(),
+            by_length: LightpathSearch::default(),
             best: Route::new(),
         }
     }
@@ -99,23 +108,22 @@ impl Finder {
         mut goal: Goal,
     ) -> Option<&[LinkId]> {
         let network = &slots.fabric.network;
-        let least_km = network.tradeoffs(ends).last()?.km;
-        let formats = slots.fabric.model.grid()?.formats(bandwidth);
-        let mut prepared_width = None;
+        let tradeoffs = network.tradeoffs(ends);
+        let least_hops = tradeoffs.first()?.hops;
+        self.starts.width = None;
         let mut is_found = false;
-        for format in formats.filter(|format| format.reaches(least_km)) {
+        for format in slots.fabric.model.grid()?.formats(bandwidth) {
             let (metric, max_hops) = match goal {
                 Goal::Shortest(metric) => (metric, usize::MAX),
                 Goal::Cheapest { max_cost } => (Metric::Hops, max_cost / format.width),
             };
-            if max_hops < network.distance(ends.source, ends.target) {
+            if max_hops < least_hops {
                 break;
             }
-            if prepared_width != Some(format.width) {
-                self.starts.update(slots, format.width);
-                prepared_width = Some(format.width);
-            }
-            if !self.find_in_format(ends, format, metric, max_hops) {
+            let fits_empty_network = tradeoffs
+                .iter()
+                .any(|route| route.hops <= max_hops && format.reaches(route.km));
+            if !fits_empty_network || !self.find_in_format(slots, ends, format, metric, max_hops) {
                 continue;
             }
             is_found = true;
@@ -130,20 +138,29 @@ impl Finder {
     /// Says whether it has found a new best route.
     fn find_in_format(
         &mut self,
+        slots: &Slots,
         ends: Ends,
         format: Format<'_>,
         metric: Metric,
         max_hops: usize,
     ) -> bool {
-        let network = &self.starts.fabric.network;
+        let fabric = &*slots.fabric;
         for metric in [metric, Metric::Length] {
-            let found = self
-                .search
-                .shortest(&self.starts, ends, metric, max_hops, channels::first);
+            let found = match metric {
+                // This search looks at few links, so it computes their starts as it goes.
+                Metric::Hops => self.by_hops.shortest(fabric, ends, max_hops, |link, word| {
+                    channels::word_of_starts(slots.free_on(link), format.width, word)
+                }),
+                Metric::Length => {
+                    self.starts.update(slots, format.width);
+                    self.by_length
+                        .shortest(&self.starts, ends, metric, max_hops, channels::first)
+                }
+            };
             let Some((route, _)) = found else {
                 return false;
             };
-            if route.len() <= max_hops && format.reaches(network.route_length(route)) {
+            if route.len() <= max_hops && format.reaches(fabric.network.route_length(route)) {
                 route.clone_into(&mut self.best);
                 return true;
             }

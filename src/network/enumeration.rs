@@ -49,7 +49,15 @@ impl<'a> Enumeration<'a> {
     /// Up to `count` routes of one pair, by rising hops.
     pub fn fewest_hops(network: &Network, ends: Ends, count: usize) -> Vec<Route> {
         let hops = vec![1.0; network.links().len()];
-        Enumeration::new(network, &hops).cheapest(ends, count)
+        let to_go = |&hops: &u32| match hops {
+            Network::UNREACHABLE => f64::INFINITY,
+            _ => f64::from(hops),
+        };
+        let mut enumeration = Enumeration::new(network, &hops);
+        // The network has these distances already.
+        let distances = network.hops_to(ends.target).iter().map(to_go).collect();
+        enumeration.to_target.insert(ends.target, distances);
+        enumeration.cheapest(ends, count)
     }
 
     /// Up to `count` routes, by rising cost.

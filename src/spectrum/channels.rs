@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::connections::Fabric;
 use crate::network::LinkId;
 
-const WORD: usize = u64::BITS as usize;
+pub(super) const WORD: usize = u64::BITS as usize;
 
 pub fn words_for(channels: usize) -> usize {
     channels.div_ceil(WORD)
@@ -202,12 +202,34 @@ pub fn fitting_starts(set: &[u64], width: usize) -> impl Iterator<Item = Range<u
 
 /// Makes `starts` the set of the channels at which a block of `width` fits.
 pub fn starts_of(set: &[u64], width: usize, starts: &mut [u64]) {
-    starts.fill(0);
-    for stretch in fitting_starts(set, width) {
-        for (index, mask) in masks(stretch) {
-            starts[index] |= mask;
-        }
+    for (index, word) in starts.iter_mut().enumerate() {
+        *word = word_of_starts(set, width, index);
     }
+}
+
+/// One word of that set.
+#[inline]
+pub fn word_of_starts(set: &[u64], width: usize, mut index: usize) -> u64 {
+    let word_at = |index: usize| set.get(index).copied().unwrap_or(0);
+    let mut starts = u64::MAX;
+    let mut rest = width;
+    // A block is taken in pieces of up to a word. Each lies within two words of the set.
+    while rest > 0 && starts != 0 {
+        let piece = rest.min(WORD);
+        let mut low = word_at(index);
+        let mut high = word_at(index + 1);
+        let mut known = 1;
+        while known < piece {
+            let step = known.min(piece - known);
+            low &= low >> step | high << (WORD - step);
+            high &= high >> step;
+            known += step;
+        }
+        starts &= low;
+        rest -= piece;
+        index += 1;
+    }
+    starts
 }
 
 #[cfg(test)]

@@ -5,7 +5,9 @@
 
 mod assignment;
 pub mod channels;
+mod first_fit;
 mod search;
 
 pub use assignment::Assignment;
+pub use first_fit::FirstFitSearch;
 pub use search::{Channels, LightpathSearch};

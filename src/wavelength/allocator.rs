@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::occupancy::Occupancy;
 use crate::connections::{Fabric, Placement, Policy, Routing};
 use crate::engine::Allocator;
-use crate::network::{Amount, LinkId};
+use crate::network::{Amount, LinkId, Metric};
 use crate::rerouting::Cell;
-use crate::spectrum::{Assignment, LightpathSearch, channels};
+use crate::spectrum::{Assignment, FirstFitSearch, LightpathSearch, channels};
 use crate::traffic::{Request, Stream};
 
 /// Which half of a lightpath is chosen first.
@@ -31,6 +31,7 @@ pub struct WavelengthAllocator {
     /// For the random assignment.
     rng: Stream,
     search: LightpathSearch,
+    first_fit_search: FirstFitSearch,
     /// The set of wavelengths that the assignment chooses from.
     free: Vec<u64>,
 }
@@ -50,6 +51,7 @@ impl WavelengthAllocator {
             occupancy: Occupancy::empty(fabric),
             rng,
             search: LightpathSearch::default(),
+            first_fit_search: FirstFitSearch::default(),
             free: vec![0; channels::words_for(fabric.channels())],
         }
     }
@@ -89,6 +91,11 @@ impl WavelengthAllocator {
                 let room = |route: &[_]| route.iter().all(is_free).then_some(Amount::ONE);
                 let route = policy.choose(network, candidates, request, room)?;
                 Some((route, wavelength))
+            }
+            (Routing::Adaptive(Metric::Hops), Precedence::Route)
+                if assignment == Assignment::FirstFit =>
+            {
+                occupancy.first_shortest(ends, usize::MAX, &mut self.first_fit_search)
             }
             (&Routing::Adaptive(metric), Precedence::Route) => {
                 self.search

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::connections::{Fabric, RoomMeasure, State};
-use crate::network::{Amount, LinkId};
-use crate::spectrum::{Channels, channels};
+use crate::network::{Amount, Ends, LinkId};
+use crate::spectrum::{Channels, FirstFitSearch, channels};
 
 /// A lightpath may change fibres at a node, so a channel is free on a link while any fibre has it
 /// free.
@@ -54,12 +54,38 @@ impl Occupancy {
     }
 
     pub fn is_empty(&self) -> bool {
-        let empty = Self::empty(&self.fabric);
-        self.free == empty.free
-            && self.spare_fibers == empty.spare_fibers
-            && self.uses == empty.uses
+        self.is_same_as(&Self::empty(&self.fabric))
     }
 
+    /// `other` is of the same fabric.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        self.free == other.free
+            && self.spare_fibers == other.spare_fibers
+            && self.uses == other.uses
+    }
+
+    /// `other` is of the same fabric. Unlike a clone, this allocates nothing.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.free.copy_from_slice(&other.free);
+        self.spare_fibers.copy_from_slice(&other.spare_fibers);
+        self.uses.copy_from_slice(&other.uses);
+    }
+
+    /// The route and the channel of the free lightpath of fewest hops, and of at most `max_hops`,
+    /// under first-fit.
+    #[inline]
+    pub fn first_shortest<'a>(
+        &self,
+        ends: Ends,
+        max_hops: usize,
+        search: &'a mut FirstFitSearch,
+    ) -> Option<(&'a [LinkId], usize)> {
+        let fabric = &*self.fabric;
+        let free = |link, word| self.free[fabric.pool(link).index() * self.words + word];
+        search.shortest(fabric, ends, max_hops, free)
+    }
+
+    #[inline]
     pub fn is_free(&self, link: LinkId, channel: usize) -> bool {
         channels::contains(self.free_on(link), channel)
     }
