@@ -72,6 +72,11 @@ impl Amount {
         self.0 as u64
     }
 
+    /// `None` if it has a fraction.
+    pub fn as_whole(self) -> Option<i64> {
+        (self.0 % UNITS_IN_ONE == 0).then_some(self.0 / UNITS_IN_ONE)
+    }
+
     /// The next whole number.
     pub fn ceil(self) -> usize {
         (self.0 as usize).div_ceil(UNITS_IN_ONE as usize)
