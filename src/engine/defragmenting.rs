@@ -39,9 +39,9 @@ impl Engine {
         let plan = match blocked {
             Some(request) => {
                 let waiting = Waiting::new(request, allocator.routing());
-                optimizer.make_room(snapshot.state(), budget, &waiting)?
+                optimizer.make_room(snapshot.survey(), budget, &waiting)?
             }
-            None => optimizer.plan(snapshot.state(), budget)?,
+            None => optimizer.plan_surveyed(snapshot.survey(), budget)?,
         };
         let wall_time = started.elapsed();
 

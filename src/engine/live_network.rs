@@ -89,6 +89,9 @@ impl LiveNetwork {
         let id = self.ledger.insert(number, request, placement);
         let entry = self.ledger.entry(id);
         self.allocator.reserve(&entry.placement, entry.footprint);
+        if let Some(snapshot) = &mut self.snapshot {
+            snapshot.note_arrival(id, &self.ledger);
+        }
         id
     }
 
@@ -99,6 +102,9 @@ impl LiveNetwork {
             let entry = self.ledger.entry(id);
             self.allocator.release(&entry.placement, entry.footprint);
             self.ledger.remove(id, now);
+            if let Some(snapshot) = &mut self.snapshot {
+                snapshot.note_departure(id);
+            }
         }
     }
 
@@ -106,7 +112,7 @@ impl LiveNetwork {
     pub(super) fn snapshot(&mut self) -> (&mut Snapshot, &dyn Allocator) {
         let snapshot = self
             .snapshot
-            .get_or_insert_with(|| Snapshot::empty(self.fabric.clone()));
+            .get_or_insert_with(|| Snapshot::new(self.fabric.clone(), &self.ledger));
         snapshot.catch_up(&self.ledger);
         (snapshot, &*self.allocator)
     }

@@ -1,9 +1,9 @@
-//! The state that optimizers read, with the checker's account of it.
+//! The state that optimizers read, with their survey and the checker's account of it.
 //!
-//! Both are kept from one defragmentation to the next. Arrivals and departures do not touch them,
-//! so a run that seldom defragments pays nothing. [`Snapshot::catch_up`] later compares the ids
-//! with the ledger's, and copies and books only the connections that have come or gone. Every move
-//! goes through the snapshot or discards it, so the placements of the others are still right.
+//! All three are kept from one defragmentation to the next. An arrival or a departure only leaves
+//! its id here, so a run that seldom defragments pays next to nothing. [`Snapshot::catch_up`] later
+//! copies and books the connections that have come or gone. Every move goes through the snapshot
+//! or discards it, so the placements of the others are still right.
 
 use std::sync::Arc;
 
@@ -11,15 +11,19 @@ use super::ledger::Ledger;
 use crate::connections::{Connection, ConnectionId, Fabric, State, Step};
 use crate::network::Amount;
 use crate::rerouting::checker::{Replay, Violation};
-use crate::rerouting::{Budget, Claim, Effect, Loads, batches};
+use crate::rerouting::{Budget, Claim, Effect, Loads, Survey, batches};
 
 #[derive(Clone)]
 pub struct Snapshot {
-    state: State,
+    survey: Survey,
     account: Account,
+    /// Since the state was brought up to date, oldest first. Some may have left again.
+    arrived: Vec<ConnectionId>,
+    /// The connections of the state that have left.
+    departed: Vec<ConnectionId>,
 }
 
-/// What the connections of the state add up to.
+/// What the connections of the state add up to. It is the checker's, and no optimizer sees it.
 #[derive(Clone)]
 struct Account {
     loads: Loads,
@@ -28,70 +32,100 @@ struct Account {
 
 impl Account {
     fn add(&mut self, fabric: &Fabric, connection: &Connection) {
-        self.loads.add(&Claim::of(fabric, connection));
-        self.bandwidth += fabric.cost(connection.bandwidth, &connection.placement.route);
+        let claim = Claim::of(fabric, connection);
+        self.loads.add(&claim);
+        self.bandwidth += claim.cost();
     }
 
     fn remove(&mut self, fabric: &Fabric, connection: &Connection) {
-        self.loads.remove(&Claim::of(fabric, connection));
-        self.bandwidth -= fabric.cost(connection.bandwidth, &connection.placement.route);
+        let claim = Claim::of(fabric, connection);
+        self.loads.remove(&claim);
+        self.bandwidth -= claim.cost();
     }
 }
 
 impl Snapshot {
-    pub fn empty(fabric: Arc<Fabric>) -> Self {
-        let state = State::empty(fabric);
+    /// It has yet to catch up with the connections of `ledger`.
+    pub fn new(fabric: Arc<Fabric>, ledger: &Ledger) -> Self {
+        let survey = Survey::empty(fabric);
         let account = Account {
-            loads: Loads::of(&state),
+            loads: Loads::of(survey.state()),
             bandwidth: Amount::ZERO,
         };
-        Self { state, account }
+        let mut arrived: Vec<ConnectionId> = ledger.ids().collect();
+        arrived.sort_unstable();
+        Self {
+            survey,
+            account,
+            arrived,
+            departed: Vec::new(),
+        }
+    }
+
+    pub fn survey(&self) -> &Survey {
+        &self.survey
     }
 
     pub fn state(&self) -> &State {
-        &self.state
+        self.survey.state()
+    }
+
+    /// Most runs have no snapshot, so this stays out of the event loop's code.
+    #[inline(never)]
+    pub fn note_arrival(&mut self, id: ConnectionId, ledger: &Ledger) {
+        self.arrived.push(id);
+        // Memory must follow the live connections, however far off the next defragmentation is.
+        if self.arrived.len() > 2 * ledger.connection_count() {
+            self.arrived.retain(|&id| ledger.is_live(id));
+        }
+    }
+
+    #[inline(never)]
+    pub fn note_departure(&mut self, id: ConnectionId) {
+        // Ids grow, so whoever is not in the state is younger than all who are.
+        let youngest = self.state().connections.last();
+        if youngest.is_some_and(|youngest| id <= youngest.id) {
+            self.departed.push(id);
+        }
     }
 
     pub fn catch_up(&mut self, ledger: &Ledger) {
-        let State {
-            fabric,
-            connections,
-        } = &mut self.state;
-        for gone in connections.extract_if(.., |connection| !ledger.is_live(connection.id)) {
-            self.account.remove(fabric, &gone);
+        for &id in &self.departed {
+            let gone = self.survey.connection(id);
+            self.account.remove(&self.survey.state().fabric, gone);
         }
+        self.survey.remove(&self.departed);
+        self.departed.clear();
 
-        // Ids grow, so whoever has come since is younger than all that are left.
-        let youngest = connections.last().map(|connection| connection.id);
-        let mut new_ids: Vec<ConnectionId> =
-            ledger.ids().filter(|&id| Some(id) > youngest).collect();
-        new_ids.sort_unstable();
-        for id in new_ids {
+        for id in self.arrived.drain(..).filter(|&id| ledger.is_live(id)) {
             let new = ledger.connection(id);
-            self.account.add(fabric, &new);
-            connections.push(new);
+            self.account.add(&self.survey.state().fabric, &new);
+            self.survey.push(new);
         }
-        debug_assert_eq!(self.state.connections.len(), ledger.connection_count());
+        debug_assert_eq!(self.state().connections.len(), ledger.connection_count());
     }
 
+    /// It leaves the snapshot as it was.
     pub fn check(&mut self, steps: &[Step], budget: &Budget) -> Result<Effect, Violation> {
-        let mut replay = Replay::new(&self.state, &mut self.account.loads, budget);
+        let mut replay = Replay::new(self.survey.state(), &mut self.account.loads, budget);
         replay.take_all(steps)?;
         Ok(replay.effect(self.account.bandwidth))
     }
 
     /// The batches that checked steps need.
     pub fn count_batches(&mut self, steps: &[Step], budget: &Budget) -> usize {
-        batches::count(&self.state, &mut self.account.loads, steps, budget)
+        batches::count(self.survey.state(), &mut self.account.loads, steps, budget)
     }
 
     /// Carries out a checked step, and returns whom it has moved.
     pub fn apply(&mut self, step: &Step) -> ConnectionId {
-        let fabric = &self.state.fabric;
-        let connection = &mut self.state.connections[step.connection];
-        self.account.remove(fabric, connection);
-        connection.placement.clone_from(&step.placement);
-        self.account.add(fabric, connection);
-        connection.id
+        let before = self.survey.state();
+        self.account
+            .remove(&before.fabric, &before.connections[step.connection]);
+        self.survey.apply(step);
+        let after = self.survey.state();
+        let moved = &after.connections[step.connection];
+        self.account.add(&after.fabric, moved);
+        moved.id
     }
 }

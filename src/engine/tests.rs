@@ -8,7 +8,7 @@ use crate::connections::{Fabric, Routing, State, Step};
 use crate::error::Result;
 use crate::network::Metric;
 use crate::network::testing::{amount, directed, route};
-use crate::rerouting::{Budget, Optimizer, Plan, Waiting};
+use crate::rerouting::{Budget, Optimizer, Plan, Survey, Waiting};
 use crate::solver::Status;
 use crate::traffic::{Bandwidth, Holding, Matrix, Poisson, Traffic};
 
@@ -22,8 +22,8 @@ impl Optimizer for Reckless {
         Ok(Plan::new(steps, amount(1.0), Status::Feasible))
     }
 
-    fn make_room(&self, state: &State, budget: &Budget, _: &Waiting<'_>) -> Result<Plan> {
-        self.plan(state, budget)
+    fn make_room(&self, survey: &Survey, budget: &Budget, _: &Waiting<'_>) -> Result<Plan> {
+        self.plan(survey.state(), budget)
     }
 }
 

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::slots::Slots;
+use crate::connections::Fabric;
 use crate::engine::Fragmentation;
+use crate::network::LinkId;
 use crate::spectrum::channels;
 
 /// All measures in one pass over the free blocks.
@@ -33,9 +35,47 @@ impl Gauge {
     }
 }
 
-/// The one measure that plans report. It needs no [`Gauge`].
-pub fn outside_largest(slots: &Slots) -> f64 {
-    mean_over_links(slots, |_| 0.0).outside_largest
+/// The one measure that plans report, `outside_largest`. From one plan to the next few links
+/// change, so it measures only those again.
+#[derive(Clone)]
+pub struct PlanGauge {
+    /// Of each link in service.
+    pools: Vec<LinkId>,
+    /// The free slots as they were last measured, and the measure of each pool.
+    seen: Vec<u64>,
+    by_pool: Vec<f64>,
+}
+
+impl PlanGauge {
+    /// It starts as if it had seen full links.
+    pub fn new(fabric: &Fabric) -> Self {
+        let links = fabric.network.link_ids();
+        let in_service = links.clone().filter(|&link| fabric.is_in_service(link));
+        Self {
+            pools: in_service.map(|link| fabric.pool(link)).collect(),
+            seen: vec![0; links.len() * channels::words_for(fabric.channels())],
+            by_pool: vec![0.0; links.len()],
+        }
+    }
+
+    pub fn measure(&mut self, slots: &Slots) -> f64 {
+        let free = slots.by_pool();
+        let mut compared = 0;
+        while let Some(offset) = first_difference(&free[compared..], &self.seen[compared..]) {
+            let pool = (compared + offset) / slots.words;
+            let words = pool * slots.words..(pool + 1) * slots.words;
+            compared = words.end;
+            self.by_pool[pool] = measure_link(&free[words.clone()], |_| 0.0).outside_largest;
+            self.seen[words.clone()].copy_from_slice(&free[words]);
+        }
+        let by_link = self.pools.iter().map(|&pool| self.by_pool[pool]);
+        let sum = by_link.fold(0.0, |sum, of_link| sum + of_link);
+        sum / self.pools.len().max(1) as f64
+    }
+}
+
+fn first_difference(these: &[u64], those: &[u64]) -> Option<usize> {
+    these.iter().zip(those).position(|(a, b)| a != b)
 }
 
 /// Links that are out of service do not count.
@@ -62,6 +102,7 @@ fn mean_over_links(slots: &Slots, entropy_term: impl Fn(usize) -> f64) -> Fragme
     }
 }
 
+#[inline]
 fn measure_link(free: &[u64], entropy_term: impl Fn(usize) -> f64) -> Fragmentation {
     let mut free_slots = 0;
     let mut largest = 0;

@@ -62,6 +62,14 @@ impl Slots {
         Some(start..start + width)
     }
 
+    /// Whether there is such a block. Where that is unlikely, this is quicker: a long route often
+    /// has no free slot at all, and then needs no width.
+    #[inline]
+    pub fn has_block(&self, route: &[LinkId], bandwidth: Amount) -> bool {
+        let has_slot = channels::first_of(self.free_along(route)).is_some();
+        has_slot && self.lowest_block(route, bandwidth).is_some()
+    }
+
     /// The room on a route, in slots.
     #[inline]
     pub fn room_on(&self, route: &[LinkId], measure: RoomMeasure) -> usize {
@@ -101,5 +109,10 @@ impl Slots {
 
     pub fn is_empty(&self) -> bool {
         self.free == channels::of_empty_links(&self.fabric)
+    }
+
+    /// A set of free slots for each link, one after the other. Only those of the pools count.
+    pub fn by_pool(&self) -> &[u64] {
+        &self.free
     }
 }

@@ -149,12 +149,46 @@ impl PathSearch {
         self.route_to(network, ends.target)
     }
 
+    /// As [`Self::cheapest`], where every link costs at least 1. It first visits only the nodes
+    /// through which a route could cost at most 1 more than the fewest hops.
+    pub fn cheapest_nearby_first(
+        &mut self,
+        network: &Network,
+        ends: Ends,
+        cost: impl Fn(LinkId) -> Option<f64>,
+    ) -> Option<&[LinkId]> {
+        /// Far above the rounding errors of a sum of costs.
+        const MARGIN: f64 = 1e-6;
+        let to_go = network.hops_to(ends.target);
+        let max_cost = f64::from(to_go[ends.source] + 1);
+        let is_near = |node: NodeId, cost: f64| cost + f64::from(to_go[node]) <= max_cost + MARGIN;
+        self.dijkstra(network, ends.source, Some(ends.target), is_near, &cost);
+        if self.cost_to(ends.target) <= max_cost {
+            self.route_to(network, ends.target)
+        } else {
+            self.cheapest(network, ends, cost)
+        }
+    }
+
     /// Dijkstra's algorithm from `source`, until it settles `goal` or every node.
     pub fn grow_tree(
         &mut self,
         network: &Network,
         source: NodeId,
         goal: Option<NodeId>,
+        link_cost: impl Fn(LinkId) -> Option<f64>,
+    ) {
+        self.dijkstra(network, source, goal, |_, _| true, link_cost);
+    }
+
+    /// `may_enter` gets a node and the cost of a way to it.
+    #[inline(always)]
+    fn dijkstra(
+        &mut self,
+        network: &Network,
+        source: NodeId,
+        goal: Option<NodeId>,
+        may_enter: impl Fn(NodeId, f64) -> bool,
         link_cost: impl Fn(LinkId) -> Option<f64>,
     ) {
         self.start(network, source);
@@ -174,6 +208,9 @@ impl PathSearch {
                     continue;
                 };
                 let cost = self.cost[node] + step;
+                if !may_enter(next, cost) {
+                    continue;
+                }
                 let hops = queued.hops + 1;
                 if !self.has_reached(next) || (cost, hops) < (self.cost[next], self.hops[next]) {
                     self.reach(next, link, hops);
@@ -271,6 +308,11 @@ mod tests {
             let found = search.cheapest(&network, ends(0, 3), length);
             prop_assert!(found.is_none_or(|found| routes.iter().any(|route| route == found)));
             prop_assert_eq!(found.map(rank), routes.iter().map(|route| rank(route)).min());
+
+            let from_1 = |link| length(link).map(|km| 1.0 + (km - 1.0) / 5.0);
+            let expected = search.cheapest(&network, ends(0, 3), from_1).map(<[_]>::to_vec);
+            let found = search.cheapest_nearby_first(&network, ends(0, 3), from_1);
+            prop_assert_eq!(found, expected.as_deref());
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::network::{Enumeration, link_numbers};
 use crate::rerouting::bound::{bounded_plan, shortest_path_bound};
 use crate::rerouting::checker::Replay;
-use crate::rerouting::{self, Budget, Loads, Plan, Waiting};
+use crate::rerouting::{self, Budget, Loads, Plan, Survey, Waiting};
 use crate::view::{Connection, Link, Request, RouteOption};
 
 /// Plans a defragmentation. Register one with
@@ -133,7 +133,7 @@ impl rerouting::Optimizer for Custom {
         Ok(self.plan_for(state, budget, None))
     }
 
-    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
-        Ok(self.plan_for(state, budget, Some(*waiting)))
+    fn make_room(&self, survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+        Ok(self.plan_for(survey.state(), budget, Some(*waiting)))
     }
 }

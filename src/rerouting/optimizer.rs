@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Budget, Plan};
+use super::{Budget, Plan, Survey};
 use crate::connections::{Routing, State};
 use crate::error::Result;
 use crate::network::{Amount, Ends, Enumeration, Network, Route};
@@ -12,8 +12,14 @@ use crate::traffic::Request;
 pub trait Optimizer: Send + Sync {
     fn plan(&self, state: &State, budget: &Budget) -> Result<Plan>;
 
+    /// The same plan, as a run asks for it. An optimizer that is quick enough to be called after
+    /// every event reads the survey here, rather than the whole state.
+    fn plan_surveyed(&self, survey: &Survey, budget: &Budget) -> Result<Plan> {
+        self.plan(survey.state(), budget)
+    }
+
     /// A plan after which `waiting` fits, if the optimizer finds one.
-    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan>;
+    fn make_room(&self, survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan>;
 }
 
 /// A request that has arrived, and has no placement yet.

@@ -9,11 +9,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::room::{self, Detours};
+use super::workspace::CapacityWorkspace;
 use crate::connections::{Connection, Spare, State, Step};
 use crate::error::Result;
 use crate::network::{Amount, Ends, LinkId, PathSearch};
 use crate::rerouting::bound::{bounded_plan, shortest_path_bound};
-use crate::rerouting::{Budget, Optimizer, Plan, Waiting};
+use crate::rerouting::{Budget, Optimizer, Plan, Survey, Waiting};
 use crate::solver::Deadline;
 
 pub struct Greedy;
@@ -25,17 +26,57 @@ impl Optimizer for Greedy {
         Ok(bounded_plan(state, steps, lower_bound))
     }
 
-    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
-        let steps = steps_for_room(state, budget, waiting);
-        Ok(room::plan_of(state, budget, steps))
+    fn make_room(&self, survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+        let steps = steps_for_room(survey, budget, waiting, Detours::Offset);
+        Ok(room::plan_of(survey, budget, steps))
     }
 }
 
-/// Moves that make room without raising the bandwidth: those that clear a route directly, or else
-/// the usual ones, up to the first after which the request fits.
-pub fn steps_for_room(state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Option<Vec<Step>> {
-    room::clear_a_route(state, budget, waiting, Detours::Offset)
-        .or_else(|| room::shortest_prefix(state, steps(state, budget), waiting))
+/// The first of these that makes room: clearing a route without raising the bandwidth; the usual
+/// moves, up to the first after which the request fits; and clearing a route with any `detours`.
+pub fn steps_for_room(
+    survey: &Survey,
+    budget: &Budget,
+    waiting: &Waiting<'_>,
+    detours: Detours,
+) -> Option<Vec<Step>> {
+    let clearances = room::clear_a_route(survey, budget, waiting);
+    let last_resort = clearances.with_detours.filter(|_| detours == Detours::Any);
+    clearances
+        .offset
+        .or_else(|| steps_until_it_fits(survey, budget, waiting))
+        .or(last_resort)
+}
+
+fn steps_until_it_fits(
+    survey: &Survey,
+    budget: &Budget,
+    waiting: &Waiting<'_>,
+) -> Option<Vec<Step>> {
+    let state = survey.state();
+    let workspace = &mut *survey.workspace::<CapacityWorkspace>();
+    let potentials = survey.tenants().map(|tenant| tenant.potential_saving);
+    let mut queue = SavingQueue::new(state, potentials.collect());
+    let mut spare = workspace.spare.clone();
+    let search = &mut workspace.search;
+    let mut steps = Vec::new();
+    while steps.len() < budget.max_reroutings {
+        let step = queue.make_best_move(&mut spare, search, Deadline::NONE)?;
+        let moved = &state.connections[step.connection];
+        let opens = |&link: &LinkId| has_opened(spare.on(link), moved.bandwidth, waiting.bandwidth);
+        // A request that did not fit after the last move needs a link that this one has opened.
+        let may_fit = steps.is_empty() || moved.placement.route.iter().any(opens);
+        steps.push(step);
+        if may_fit && room::fits(waiting, &spare, search) {
+            return Some(steps);
+        }
+    }
+    None
+}
+
+/// Whether a link has room for what is `needed` only thanks to what was just `freed`.
+fn has_opened(spare: Amount, freed: Amount, needed: Amount) -> bool {
+    spare >= needed && spare - freed < needed
 }
 
 fn steps(state: &State, budget: &Budget) -> Vec<Step> {
@@ -44,28 +85,16 @@ fn steps(state: &State, budget: &Budget) -> Vec<Step> {
 
 /// As many greedy moves as there is time and budget for. Each connection moves once at most.
 pub fn steps_until(state: &State, budget: &Budget, deadline: Deadline) -> Vec<Step> {
+    let connections = state.connections.iter();
+    let potentials = connections.map(|connection| state.potential_saving(connection));
+    let mut queue = SavingQueue::new(state, potentials.collect());
     let mut spare = state.spare();
     let mut search = PathSearch::default();
-    let mut queue = SavingQueue::new(state);
     let mut steps = Vec::new();
     while steps.len() < budget.max_reroutings
-        && !deadline.has_passed()
-        && let Some(top) = queue.pop()
+        && let Some(step) = queue.make_best_move(&mut spare, &mut search, deadline)
     {
-        let Reverse(index) = top.connection;
-        let connection = &state.connections[index];
-        let old = &connection.placement.route;
-        let usable = |link| spare.lets_move(old, connection.bandwidth, link);
-        let shorter = search.fewest_hops(state.network(), connection.ends, old.len() - 1, usable);
-        let Some(route) = shorter else { continue };
-        let saving = connection.bandwidth * (old.len() - route.len());
-        if saving < top.limit {
-            queue.raise_limit(index, saving);
-            continue;
-        }
-        spare.shift(old, route, connection.bandwidth);
-        steps.push(Step::new(index, route.to_vec()));
-        queue.note_move(index, &spare);
+        steps.push(step);
     }
     steps
 }
@@ -85,21 +114,14 @@ struct SavingQueue<'a> {
     /// Per connection. An entry of the heap with another limit is outdated.
     limits: Vec<Amount>,
     heap: BinaryHeap<SavingLimit>,
-    /// The connections that have some potential and have not moved.
-    unmoved: Vec<usize>,
+    /// The connections that have not moved, and whose limits are below their potentials.
+    lowered: Vec<usize>,
 }
 
 impl<'a> SavingQueue<'a> {
-    fn new(state: &'a State) -> Self {
-        let potentials: Vec<Amount> = state
-            .connections
-            .iter()
-            .map(|connection| state.potential_saving(connection))
-            .collect();
-        let unmoved: Vec<usize> = (0..potentials.len())
-            .filter(|&index| potentials[index] > Amount::ZERO)
-            .collect();
-        let entries = unmoved.iter().map(|&index| SavingLimit {
+    fn new(state: &'a State, potentials: Vec<Amount>) -> Self {
+        let hopeful = (0..potentials.len()).filter(|&index| potentials[index] > Amount::ZERO);
+        let entries = hopeful.map(|index| SavingLimit {
             limit: potentials[index],
             connection: Reverse(index),
         });
@@ -108,8 +130,36 @@ impl<'a> SavingQueue<'a> {
             heap: entries.collect(),
             limits: potentials.clone(),
             potentials,
-            unmoved,
+            lowered: Vec::new(),
         }
+    }
+
+    /// Makes the move that saves most on `spare`, if there is one and there is time to find it.
+    fn make_best_move(
+        &mut self,
+        spare: &mut Spare,
+        search: &mut PathSearch,
+        deadline: Deadline,
+    ) -> Option<Step> {
+        let network = self.state.network();
+        while !deadline.has_passed() {
+            let top = self.pop()?;
+            let Reverse(index) = top.connection;
+            let connection = &self.state.connections[index];
+            let old = &connection.placement.route;
+            let usable = |link| spare.lets_move(old, connection.bandwidth, link);
+            let shorter = search.fewest_hops(network, connection.ends, old.len() - 1, usable);
+            let Some(route) = shorter else { continue };
+            let saving = connection.bandwidth * (old.len() - route.len());
+            if saving < top.limit {
+                self.raise_limit(index, saving);
+                continue;
+            }
+            spare.shift(old, route, connection.bandwidth);
+            self.note_move(index, spare);
+            return Some(Step::new(index, route.to_vec()));
+        }
+        None
     }
 
     /// Takes out the connection of the highest limit, and leaves it with a limit of 0.
@@ -118,6 +168,9 @@ impl<'a> SavingQueue<'a> {
             let top = self.heap.pop()?;
             let Reverse(index) = top.connection;
             if top.limit == self.limits[index] {
+                if top.limit == self.potentials[index] {
+                    self.lowered.push(index);
+                }
                 self.limits[index] = Amount::ZERO;
                 return Some(top);
             }
@@ -140,21 +193,18 @@ impl<'a> SavingQueue<'a> {
         let state = self.state;
         let freed = state.connections[moved].bandwidth;
         let old_route = &state.connections[moved].placement.route;
-        self.unmoved.retain(|&other| other != moved);
-        for position in 0..self.unmoved.len() {
-            let other = self.unmoved[position];
-            if self.limits[other] == self.potentials[other] {
-                continue;
-            }
+        self.lowered.retain(|&other| other != moved);
+        for position in 0..self.lowered.len() {
+            let other = self.lowered[position];
             let connection = &state.connections[other];
             for &link in old_route {
-                let fits = spare.on(link) >= connection.bandwidth;
-                let has_opened = fits && spare.on(link) - freed < connection.bandwidth;
-                if has_opened {
+                if has_opened(spare.on(link), freed, connection.bandwidth) {
                     self.raise_limit(other, most_saving_via(state, connection, link));
                 }
             }
         }
+        self.lowered
+            .retain(|&other| self.limits[other] < self.potentials[other]);
     }
 }
 
@@ -213,7 +263,8 @@ mod tests {
                 bandwidth: amount(7.0),
                 candidates: has_candidates.then_some(&routes),
             };
-            let Some(steps) = steps_for_room(&state, &budget, &waiting) else {
+            let survey = Survey::of(&state);
+            let Some(steps) = steps_for_room(&survey, &budget, &waiting, Detours::Offset) else {
                 continue;
             };
             let effect = check(&state, &steps, &budget).unwrap();

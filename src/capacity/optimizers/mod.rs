@@ -13,6 +13,7 @@ mod sequence;
 #[cfg(test)]
 mod tests;
 mod trial_state;
+mod workspace;
 
 pub use auto::Auto;
 pub use defrag_rc::DefragRc;

@@ -1,16 +1,18 @@
 //! Makes room for a request that would be blocked.
 //!
 //! There are two ways. [`clear_a_route`] picks a route for the request and moves connections off
-//! its full links. [`shortest_prefix`] cuts an ordinary plan short where the request first fits.
+//! its full links. [`from_plan`] cuts an ordinary plan short where the request first fits.
 //! Neither returns any move unless the request fits in the end.
 
 use std::cmp::Reverse;
 
 use super::trial_state::TrialState;
+use super::workspace::CapacityWorkspace;
+use crate::capacity::two_way::TwoWaySearch;
 use crate::connections::{Spare, State, Step};
 use crate::network::{Amount, LinkId, PathSearch, Route};
 use crate::rerouting::bound::{bounded_plan, shortest_path_bound};
-use crate::rerouting::{Budget, Plan, Waiting};
+use crate::rerouting::{Budget, Plan, Survey, Tenant, Waiting};
 
 /// How many routes to try for a request that may take any. More admit a few more requests, and
 /// make each refusal slower.
@@ -25,18 +27,19 @@ pub enum Detours {
 }
 
 /// The plan of the `steps` that make room, or one without moves if none were found.
-pub fn plan_of(state: &State, budget: &Budget, steps: Option<Vec<Step>>) -> Plan {
-    let lower_bound = shortest_path_bound(state, budget);
-    bounded_plan(state, steps.unwrap_or_default(), lower_bound)
+pub fn plan_of(survey: &Survey, budget: &Budget, steps: Option<Vec<Step>>) -> Plan {
+    let lower_bound = survey.shortest_path_bound(budget);
+    survey.bounded_plan(steps.unwrap_or_default(), lower_bound)
 }
 
 /// An ordinary plan, cut short where `waiting` first fits; no moves if it never does.
 pub fn from_plan(state: &State, budget: &Budget, plan: Plan, waiting: &Waiting<'_>) -> Plan {
-    plan_of(state, budget, shortest_prefix(state, plan.steps, waiting))
+    let steps = shortest_prefix(state, plan.steps, waiting).unwrap_or_default();
+    bounded_plan(state, steps, shortest_path_bound(state, budget))
 }
 
 /// `steps` up to the first after which `waiting` fits, if it ever does.
-pub fn shortest_prefix(
+fn shortest_prefix(
     state: &State,
     mut steps: Vec<Step>,
     waiting: &Waiting<'_>,
@@ -53,7 +56,7 @@ pub fn shortest_prefix(
     None
 }
 
-fn fits(waiting: &Waiting<'_>, spare: &Spare, search: &mut PathSearch) -> bool {
+pub fn fits(waiting: &Waiting<'_>, spare: &Spare, search: &mut PathSearch) -> bool {
     if let Some(candidates) = waiting.candidates {
         let has_room = |route: &Route| spare.bottleneck(route) >= waiting.bandwidth;
         return candidates.iter().any(has_room);
@@ -63,24 +66,32 @@ fn fits(waiting: &Waiting<'_>, spare: &Spare, search: &mut PathSearch) -> bool {
     route.is_some()
 }
 
+/// The moves that clear a route for a request.
+#[derive(Default)]
+pub struct Clearances {
+    /// The first found that do not raise the bandwidth. The search ends with these.
+    pub offset: Option<Vec<Step>>,
+    /// The first found that do.
+    pub with_detours: Option<Vec<Step>>,
+}
+
 /// Moves connections off one route for `waiting`, trying first the routes that lack the least.
-pub fn clear_a_route(
-    state: &State,
-    budget: &Budget,
-    waiting: &Waiting<'_>,
-    detours: Detours,
-) -> Option<Vec<Step>> {
-    let clearing = Clearing {
-        state,
+pub fn clear_a_route(survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Clearances {
+    let workspace = &mut *survey.workspace::<CapacityWorkspace>();
+    let mut clearing = Clearing {
+        survey,
         budget,
         waiting,
-        detours,
-        spare: state.spare(),
+        spare: &workspace.spare,
+        two_way: &mut workspace.two_way,
+        search: &mut workspace.search,
+        found: Clearances::default(),
     };
     match waiting.candidates {
         Some(candidates) => clearing.clear_one_of(candidates),
         None => clearing.clear_any(),
     }
+    clearing.found
 }
 
 /// The link that is to blame when a route cannot be cleared.
@@ -99,113 +110,136 @@ struct EvictionRank {
 
 /// The task of clearing a route for one request.
 struct Clearing<'a> {
-    state: &'a State,
+    survey: &'a Survey,
     budget: &'a Budget,
     waiting: &'a Waiting<'a>,
-    detours: Detours,
     /// Before any move.
-    spare: Spare,
+    spare: &'a Spare,
+    two_way: &'a mut TwoWaySearch,
+    search: &'a mut PathSearch,
+    found: Clearances,
+}
+
+/// One hop, and the share of what is `needed` for which the link lacks room. `None` if it would
+/// lack room even if it were empty.
+fn link_cost(spare: &Spare, needed: Amount, link: LinkId) -> Option<f64> {
+    let lacking = needed - spare.on(link);
+    if lacking <= Amount::ZERO {
+        return Some(1.0);
+    }
+    let is_wide_enough = spare.fabric().usable_capacity(link) >= needed;
+    is_wide_enough.then(|| 1.0 + lacking.to_f64() / needed.to_f64())
 }
 
 impl Clearing<'_> {
-    fn clear_one_of(&self, candidates: &[Route]) -> Option<Vec<Step>> {
-        let mut routes: Vec<&Route> = candidates
+    fn clear_one_of(&mut self, candidates: &[Route]) {
+        let cost_of = |&link: &LinkId| link_cost(self.spare, self.waiting.bandwidth, link);
+        let mut routes: Vec<(&Route, f64)> = candidates
             .iter()
-            .filter(|route| route.iter().all(|&link| self.is_wide_enough(link)))
+            .filter_map(|route| Some((route, route.iter().map(cost_of).sum::<Option<f64>>()?)))
             .collect();
-        let cost = |route: &Route| route.iter().map(|&link| self.link_cost(link)).sum::<f64>();
-        routes.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-        routes.into_iter().find_map(|route| self.clear(route).ok())
+        routes.sort_by(|(_, a), (_, b)| a.total_cmp(b));
+        for (route, _) in routes {
+            if self.clear(route).is_ok() {
+                return;
+            }
+        }
     }
 
     /// Each route that fails bars its obstacle to the later ones.
-    fn clear_any(&self) -> Option<Vec<Step>> {
-        let network = self.state.network();
-        let mut search = PathSearch::default();
-        let mut is_open: Vec<bool> = network
-            .link_ids()
-            .map(|link| self.is_wide_enough(link))
-            .collect();
+    fn clear_any(&mut self) {
+        let network = self.survey.state().network();
+        let ends = self.waiting.ends;
+        let cost_of = |link| link_cost(self.spare, self.waiting.bandwidth, link);
+        let mut costs: Vec<Option<f64>> = network.link_ids().map(cost_of).collect();
         for _ in 0..ATTEMPTS {
-            let cost = |link: LinkId| is_open[link].then(|| self.link_cost(link));
-            let route = search.cheapest(network, self.waiting.ends, cost)?;
-            match self.clear(route) {
-                Ok(steps) => return Some(steps),
-                Err(Obstacle(link)) => is_open[link] = false,
+            let cost = |link: LinkId| costs[link];
+            let Some(route) = self.search.cheapest_nearby_first(network, ends, cost) else {
+                return;
+            };
+            let route = route.to_vec();
+            match self.clear(&route) {
+                Ok(()) => return,
+                Err(Obstacle(link)) => costs[link] = None,
             }
         }
-        None
     }
 
-    /// Whether the request would fit if the link were empty.
-    fn is_wide_enough(&self, link: LinkId) -> bool {
-        self.state.fabric.usable_capacity(link) >= self.waiting.bandwidth
+    /// Notes the moves that clear `route`. It fails if there are none, or if they raise the
+    /// bandwidth.
+    fn clear(&mut self, route: &[LinkId]) -> Result<(), Obstacle> {
+        let mut steps = Vec::new();
+        let evicted = self.evict(route, &mut steps);
+        self.two_way.note(route, self.spare);
+        for step in &steps {
+            let old = &self.survey.state().connections[step.connection].placement;
+            self.two_way.note(&old.route, self.spare);
+            self.two_way.note(&step.placement.route, self.spare);
+        }
+        evicted?;
+
+        if self.survey.bandwidth_after(&steps) > self.survey.bandwidth() {
+            self.found.with_detours.get_or_insert(steps);
+            let links = route.iter().copied();
+            let tightest = links.min_by_key(|&link| self.spare.on(link));
+            return Err(Obstacle(tightest.unwrap_or_default()));
+        }
+        self.found.offset = Some(steps);
+        Ok(())
     }
 
-    /// One hop, and the share of the request for which the link lacks room.
-    fn link_cost(&self, link: LinkId) -> f64 {
-        let needed = self.waiting.bandwidth;
-        let lacking = (needed - self.spare.on(link)).max(Amount::ZERO);
-        1.0 + lacking.to_f64() / needed.to_f64()
-    }
-
-    /// Moves connections off `route` until the request fits on it.
-    fn clear(&self, route: &[LinkId]) -> Result<Vec<Step>, Obstacle> {
+    /// Moves connections off `route` until the request fits on it. It tells `two_way` of the
+    /// request and of the `steps`.
+    fn evict(&mut self, route: &[LinkId], steps: &mut Vec<Step>) -> Result<(), Obstacle> {
         let mut spare = self.spare.clone();
         // Reserving first keeps the moved connections off the route, and leaves what a link lacks
         // as negative spare capacity.
         spare.reserve(route, self.waiting.bandwidth);
-        let mut search = PathSearch::default();
-        let mut steps = Vec::new();
+        self.two_way.note(route, &spare);
         for &link in route {
             while spare.on(link) < Amount::ZERO {
                 if steps.len() >= self.budget.max_reroutings {
                     return Err(Obstacle(link));
                 }
                 let step = self
-                    .best_eviction(link, &spare, &steps, &mut search)
+                    .best_eviction(link, &spare, steps)
                     .ok_or(Obstacle(link))?;
-                let moved = &self.state.connections[step.connection];
+                let moved = &self.survey.state().connections[step.connection];
                 let old = &moved.placement.route;
                 spare.shift(old, &step.placement.route, moved.bandwidth);
+                self.two_way.note(old, &spare);
+                self.two_way.note(&step.placement.route, &spare);
                 steps.push(step);
             }
         }
-        let raises_bandwidth = || self.state.bandwidth_after(&steps) > self.state.bandwidth();
-        if self.detours == Detours::Offset && raises_bandwidth() {
-            let links = route.iter().copied();
-            let tightest = links.min_by_key(|&link| self.spare.on(link));
-            return Err(Obstacle(tightest.unwrap_or_default()));
-        }
-        Ok(steps)
+        Ok(())
     }
 
     /// The best move off the link `full` by a connection that is not among those of `made`.
-    fn best_eviction(
-        &self,
-        full: LinkId,
-        spare: &Spare,
-        made: &[Step],
-        search: &mut PathSearch,
-    ) -> Option<Step> {
-        let fabric = &self.state.fabric;
-        let mut best_rank = None;
+    ///
+    /// The most promising are searched first, and each only for routes that could beat the best so
+    /// far. Most then need a small search, or none.
+    fn best_eviction(&mut self, full: LinkId, spare: &Spare, made: &[Step]) -> Option<Step> {
+        let state = self.survey.state();
+        let mut best_rank: Option<EvictionRank> = None;
         let mut best_route = Route::new();
-        for (index, connection) in self.state.movable() {
-            let old = &connection.placement.route;
-            let has_moved = || made.iter().any(|step| step.connection == index);
-            if !fabric.holds(old, full) || has_moved() {
-                continue;
+        for ceiling in self.ceilings(full, spare, made) {
+            if best_rank.is_some_and(|best| best > ceiling) {
+                break;
             }
+            let Reverse(index) = ceiling.connection;
+            let connection = &state.connections[index];
+            let old = &connection.placement.route;
             let size = connection.bandwidth;
-            let usable =
-                |link| fabric.pool(link) != fabric.pool(full) && spare.lets_move(old, size, link);
-            let route = search.fewest_hops(&fabric.network, connection.ends, usize::MAX, usable);
+            let max_hops = best_rank.map_or(usize::MAX, |best| {
+                let max_cost = size * old.len() - best.saving;
+                (max_cost.units() / size.units()) as usize
+            });
+            let route = self.two_way.way_round(spare, connection, full, max_hops);
             let Some(route) = route else { continue };
             let rank = EvictionRank {
-                suffices: spare.on(full) + size >= Amount::ZERO,
                 saving: size * old.len() - size * route.len(),
-                connection: Reverse(index),
+                ..ceiling
             };
             if best_rank.is_none_or(|best| rank > best) {
                 best_rank = Some(rank);
@@ -214,5 +248,23 @@ impl Clearing<'_> {
         }
         let Reverse(connection) = best_rank?.connection;
         Some(Step::new(connection, best_route))
+    }
+
+    /// The ranks that those who may leave the link `full` would have with a shortest route, best
+    /// first.
+    fn ceilings(&self, full: LinkId, spare: &Spare, made: &[Step]) -> Vec<EvictionRank> {
+        let connections = &self.survey.state().connections;
+        let may_move = |tenant: &&Tenant| {
+            !tenant.pinned && made.iter().all(|step| step.connection != tenant.index)
+        };
+        let ceiling_of = |tenant: &Tenant| EvictionRank {
+            suffices: spare.on(full) + connections[tenant.index].bandwidth >= Amount::ZERO,
+            saving: tenant.potential_saving,
+            connection: Reverse(tenant.index),
+        };
+        let movable = self.survey.tenants_of(full).filter(may_move);
+        let mut ceilings: Vec<EvictionRank> = movable.map(ceiling_of).collect();
+        ceilings.sort_unstable_by(|a, b| b.cmp(a));
+        ceilings
     }
 }

@@ -12,16 +12,20 @@ pub struct Allocation {
     pub block: Range<usize>,
 }
 
+/// The sum over a lightpath's slot-links of their distance from the bottom of the spectrum. It is
+/// counted in half slots, to the middle of each slot, so that it is a whole number.
+pub fn height_of(hops: usize, block: &Range<usize>) -> usize {
+    hops * block.len() * (block.start + block.end)
+}
+
 impl Allocation {
     /// In slot-links.
     pub fn cost(&self) -> usize {
         self.route.len() * self.block.len()
     }
 
-    /// The sum over its slot-links of their distance from the bottom of the spectrum. It is counted
-    /// in half slots, to the middle of each slot, so that it is a whole number.
     pub fn height(&self) -> usize {
-        self.cost() * (self.block.start + self.block.end)
+        height_of(self.route.len(), &self.block)
     }
 
     /// Whether it is cheaper, or as cheap and lower.

@@ -7,17 +7,18 @@
 use std::ops::Range;
 
 use super::allocation::Allocation;
+use super::workspace::FlexgridWorkspace;
 use crate::connections::{Placement, State, Step};
 use crate::flexgrid::finder::Finder;
-use crate::flexgrid::fragmentation::outside_largest;
 use crate::flexgrid::slots::Slots;
 use crate::network::{Amount, LinkId};
-use crate::rerouting::bound::bounded_plan;
-use crate::rerouting::{Budget, Plan, Technique};
+use crate::rerouting::{Budget, Plan, Survey, Technique};
 use crate::spectrum::channels;
 
 #[derive(Clone)]
 pub struct SpectrumDraft<'a> {
+    pub survey: &'a Survey,
+    /// That of the survey.
     pub state: &'a State,
     pub budget: &'a Budget,
     /// The searches for a route so far: a measure of work that does not depend on the machine.
@@ -30,14 +31,16 @@ pub struct SpectrumDraft<'a> {
 }
 
 impl<'a> SpectrumDraft<'a> {
-    pub fn new(state: &'a State, budget: &'a Budget) -> Self {
-        let slots = Slots::of(state);
+    pub fn new(survey: &'a Survey, budget: &'a Budget) -> Self {
+        let state = survey.state();
+        let workspace = &mut *survey.workspace::<FlexgridWorkspace>();
         Self {
+            survey,
             state,
             budget,
             searches: 0,
-            fragmentation_before: outside_largest(&slots),
-            slots,
+            fragmentation_before: workspace.gauge.measure(&workspace.slots),
+            slots: workspace.slots.clone(),
             steps: Vec::new(),
             has_moved: vec![false; state.connections.len()],
         }
@@ -81,12 +84,20 @@ impl<'a> SpectrumDraft<'a> {
 
     /// The slots of a lightpath in the state.
     pub fn old_block(&self, lightpath: usize) -> Range<usize> {
-        self.block_at(lightpath, &self.state.connections[lightpath].placement)
+        self.survey.tenant(lightpath).channels.clone()
+    }
+
+    /// The slot-links of a lightpath in the state.
+    pub fn old_cost(&self, lightpath: usize) -> usize {
+        self.state.connections[lightpath].placement.hops() * self.old_block(lightpath).len()
     }
 
     /// Where a lightpath is in the state.
     pub fn old_allocation(&self, lightpath: usize) -> Allocation {
-        self.allocation_at(lightpath, &self.state.connections[lightpath].placement)
+        Allocation {
+            route: self.state.connections[lightpath].placement.route.clone(),
+            block: self.old_block(lightpath),
+        }
     }
 
     /// The lowest free block for `bandwidth` on a route.
@@ -98,12 +109,27 @@ impl<'a> SpectrumDraft<'a> {
         })
     }
 
-    /// The lowest block that a lightpath can move to without changing its route.
-    pub fn lowest_on_same_route(&mut self, lightpath: usize) -> Option<Allocation> {
-        self.lowest_on_same_route_outside(lightpath, 0..0)
+    /// The lowest block that a lightpath can move to without changing its route, if that is below
+    /// its own.
+    pub fn lower_on_same_route(&mut self, lightpath: usize) -> Option<Allocation> {
+        let route = &self.state.connections[lightpath].placement.route;
+        let old = self.old_block(lightpath);
+        if self.budget.technique == Technique::PushPull {
+            let lowest = self.lowest_on_same_route_outside(lightpath, 0..0)?;
+            return (lowest.block.start < old.start).then_some(lowest);
+        }
+        let start = self.as_seen_by(lightpath, |draft| {
+            let free = draft.slots.free_along(route);
+            channels::first_fit(free.take(channels::words_for(old.end)), old.len())
+        })?;
+        (start < old.start).then(|| Allocation {
+            route: route.clone(),
+            block: start..start + old.len(),
+        })
     }
 
-    /// Likewise, but it may only pass through the `barred` slots.
+    /// The lowest block that a lightpath can move to without changing its route. It may only pass
+    /// through the `barred` slots.
     fn lowest_on_same_route_outside(
         &mut self,
         lightpath: usize,
@@ -220,15 +246,19 @@ impl<'a> SpectrumDraft<'a> {
 
     /// The plan of the steps so far.
     pub fn into_plan(self, lower_bound: Amount) -> Plan {
-        let mut plan = bounded_plan(self.state, self.steps, lower_bound);
+        if self.steps.is_empty() {
+            return self.into_empty_plan(lower_bound);
+        }
+        let gauge = &mut self.survey.workspace::<FlexgridWorkspace>().gauge;
+        let mut plan = self.survey.bounded_plan(self.steps, lower_bound);
         plan.details.fragmentation_before = Some(self.fragmentation_before);
-        plan.details.fragmentation_after = Some(outside_largest(&self.slots));
+        plan.details.fragmentation_after = Some(gauge.measure(&self.slots));
         plan
     }
 
     /// Drops the steps so far, for a plan that leaves the state as it is.
     pub fn into_empty_plan(self, lower_bound: Amount) -> Plan {
-        let mut plan = bounded_plan(self.state, Vec::new(), lower_bound);
+        let mut plan = self.survey.bounded_plan(Vec::new(), lower_bound);
         plan.details.fragmentation_before = Some(self.fragmentation_before);
         plan.details.fragmentation_after = Some(self.fragmentation_before);
         plan

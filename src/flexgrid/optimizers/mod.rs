@@ -11,9 +11,12 @@ mod clearing;
 mod draft;
 mod greedy;
 mod oldest_first;
+mod openings;
 mod room;
+mod settled;
 #[cfg(test)]
 mod tests;
+mod workspace;
 
 pub use auto::Auto;
 pub use greedy::Greedy;

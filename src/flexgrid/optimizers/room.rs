@@ -10,11 +10,10 @@ use super::draft::SpectrumDraft;
 use crate::connections::State;
 use crate::flexgrid::finder::Finder;
 use crate::network::{Metric, Route};
-use crate::rerouting::bound::shortest_path_bound;
 use crate::rerouting::{Plan, Waiting};
 
 /// On how many routes a block may be cleared for a request that can take any route. More offer
-/// easier blocks, but longer ones, and each costs a scan of all lightpaths.
+/// easier blocks, but longer ones, and each costs a look at the lightpaths on its links.
 const ROUTES: usize = 5;
 
 /// A blocked request, with the working memory to tell whether it fits.
@@ -46,7 +45,7 @@ impl<'a> Newcomer<'a> {
         match candidates {
             Some(routes) => routes
                 .iter()
-                .any(|route| draft.lowest_on(route, bandwidth).is_some()),
+                .any(|route| draft.slots().has_block(route, bandwidth)),
             None => self
                 .finder
                 .shortest(draft.slots(), ends, bandwidth, Metric::Hops)
@@ -55,7 +54,11 @@ impl<'a> Newcomer<'a> {
     }
 
     /// Tries to move others away from a block for it, and says whether that has worked.
-    pub fn clear_a_block(&mut self, draft: &mut SpectrumDraft<'_>, allowance: Allowance) -> bool {
+    pub fn clear_a_block(
+        &mut self,
+        draft: &mut SpectrumDraft<'_>,
+        allowances: &[Allowance],
+    ) -> bool {
         let routes = self
             .routes
             .get_or_insert_with(|| self.waiting.routes(self.state.network(), ROUTES));
@@ -63,14 +66,15 @@ impl<'a> Newcomer<'a> {
             routes,
             bandwidth: self.waiting.bandwidth,
             mover: None,
-            allowance,
         };
-        clearing.carry_out(draft, &mut self.finder).is_some()
+        clearing
+            .carry_out(draft, allowances, &mut self.finder)
+            .is_some()
     }
 
     /// The steps of the draft if they admit the request, and else none.
     pub fn into_plan(mut self, draft: SpectrumDraft<'_>) -> Plan {
-        let lower_bound = shortest_path_bound(self.state, draft.budget);
+        let lower_bound = draft.survey.shortest_path_bound(draft.budget);
         if self.fits(&draft) {
             draft.into_plan(lower_bound)
         } else {

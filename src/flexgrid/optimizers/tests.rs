@@ -11,11 +11,11 @@ use crate::connections::{
     Connection, ConnectionId, Fabric, Grid, Modulation, Placement, State, Step,
 };
 use crate::flexgrid::finder::Finder;
-use crate::flexgrid::fragmentation::outside_largest;
+use crate::flexgrid::fragmentation::Gauge;
 use crate::flexgrid::slots::Slots;
 use crate::network::testing::{all_routes, amount, directed, ends, random_network, route, seeded};
 use crate::network::{Amount, Ends, LinkId, Metric, Network};
-use crate::rerouting::{Budget, Optimizer, Plan, Waiting, batches, checker};
+use crate::rerouting::{Budget, Optimizer, Plan, Survey, Technique, Waiting, batches, checker};
 use crate::solver::Effort;
 use crate::traffic::stream;
 
@@ -117,7 +117,8 @@ fn checked(state: &State, plan: &Plan, budget: &Budget) -> Amount {
     for done in 0..=plan.steps.len() {
         assert_eq!(checker::overload(&state.after(&plan.steps[..done])), None);
     }
-    let fragmentation = |state: &State| Some(outside_largest(&Slots::of(state)));
+    let gauge = Gauge::new(state.fabric.channels());
+    let fragmentation = |state: &State| Some(gauge.measure(&Slots::of(state)).outside_largest);
     let after = state.after(&plan.steps);
     assert_eq!(plan.details.fragmentation_before, fragmentation(state));
     assert_eq!(plan.details.fragmentation_after, fragmentation(&after));
@@ -219,7 +220,9 @@ fn check_room(seed: u64, modulated: bool, budget: &Budget) {
     };
     for optimizer in OPTIMIZERS {
         checked(&state, &optimizer.plan(&state, budget).unwrap(), budget);
-        let plan = optimizer.make_room(&state, budget, &waiting).unwrap();
+        let plan = optimizer
+            .make_room(&Survey::of(&state), budget, &waiting)
+            .unwrap();
         checked(&state, &plan, budget);
         if !plan.steps.is_empty() {
             let after = state.after(&plan.steps);
@@ -249,6 +252,46 @@ proptest! {
     ) {
         let budget = Budget { max_reroutings, self_overlap, ..Budget::default() };
         check_room(seed, modulated, &budget);
+    }
+}
+
+/// Lightpaths leave one by one, and `oldest-first` plans after each. What it remembers must not
+/// show, whether or not its plans are carried out.
+fn check_a_series_of_plans(seed: u64, budget: &Budget) {
+    let instance = Instance {
+        nodes: 4,
+        slots: 14,
+        requests: 16,
+        modulated: false,
+    };
+    let mut survey = Survey::of(&instance.random_state(seed));
+    let mut rng = stream(seed, 1, "test");
+    while let Some(leaver) = survey.state().connections.choose(&mut rng) {
+        survey.remove(&[leaver.id]);
+        let plan = OldestFirst.plan_surveyed(&survey, budget).unwrap();
+        let from_nothing = OldestFirst.plan(survey.state(), budget).unwrap();
+        assert_eq!(plan.steps, from_nothing.steps);
+        checked(survey.state(), &plan, budget);
+        if rng.random_bool(0.7) {
+            for step in &plan.steps {
+                survey.apply(step);
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+    #[test]
+    fn a_kept_survey_gives_the_same_plans(
+        seed: u64,
+        self_overlap: bool,
+        technique in prop::sample::select(Technique::NAMES),
+        max_reroutings in 1..9usize,
+    ) {
+        let technique = Technique::named(technique).unwrap();
+        let budget = Budget { max_reroutings, self_overlap, technique, ..Budget::default() };
+        check_a_series_of_plans(seed, &budget);
     }
 }
 
@@ -287,7 +330,9 @@ fn room_is_made_on_links_that_are_in_service() {
         candidates: None,
     };
     for optimizer in OPTIMIZERS {
-        let plan = optimizer.make_room(&state, &budget, &waiting).unwrap();
+        let plan = optimizer
+            .make_room(&Survey::of(&state), &budget, &waiting)
+            .unwrap();
         checked(&state, &plan, &budget);
         let after = state.after(&plan.steps);
         assert!(!free_placements(&after, waiting.ends, waiting.bandwidth).is_empty());

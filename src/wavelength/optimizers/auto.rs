@@ -10,7 +10,7 @@ use crate::connections::{State, Step};
 use crate::error::Result;
 use crate::rerouting::bound::{bounded_plan, proved_optimal_below, shortest_path_bound};
 use crate::rerouting::relaxation::{self, Relaxation, RelaxationPrecision};
-use crate::rerouting::{Budget, Optimizer, Plan, Waiting, batches};
+use crate::rerouting::{Budget, Optimizer, Plan, Survey, Waiting, batches};
 use crate::solver::{Deadline, Effort, Status};
 use crate::wavelength::packing::{Chains, MoveOrder, Packing, PricedRoutes};
 
@@ -125,7 +125,7 @@ impl Optimizer for Auto {
         Ok(plan)
     }
 
-    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
-        Ok(room::plan(state, budget, waiting, LastResort::TakeDetours))
+    fn make_room(&self, survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+        Ok(room::plan(survey, budget, waiting, LastResort::TakeDetours))
     }
 }

@@ -5,7 +5,7 @@ use super::vacant;
 use crate::connections::State;
 use crate::error::Result;
 use crate::rerouting::bound::{bounded_plan, shortest_path_bound};
-use crate::rerouting::{Budget, Optimizer, Plan, Waiting};
+use crate::rerouting::{Budget, Optimizer, Plan, Survey, Waiting};
 use crate::solver::Deadline;
 
 pub struct MoveToVacant;
@@ -17,7 +17,7 @@ impl Optimizer for MoveToVacant {
         Ok(bounded_plan(state, steps, bound))
     }
 
-    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
-        Ok(room::plan(state, budget, waiting, LastResort::GiveUp))
+    fn make_room(&self, survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+        Ok(room::plan(survey, budget, waiting, LastResort::GiveUp))
     }
 }

@@ -4,10 +4,12 @@
 //! [`Auto`] our own. Each moves a lightpath at most once.
 
 mod auto;
+mod blockers;
 mod greedy;
 mod room;
 mod vacant;
 mod wdf_ncg;
+mod workspace;
 
 pub use auto::Auto;
 pub use greedy::MoveToVacant;

@@ -7,52 +7,54 @@
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
-use crate::connections::{Placement, State, Step};
-use crate::network::{Amount, Metric};
+use crate::connections::{Connection, Placement, State, Step};
+use crate::network::Amount;
 use crate::rerouting::Budget;
 use crate::solver::Deadline;
-use crate::spectrum::{LightpathSearch, channels};
+use crate::spectrum::FirstFitSearch;
 use crate::wavelength::occupancy::Occupancy;
 
 /// All the moves, or as many as there is time for.
 pub fn steps(state: &State, budget: &Budget, deadline: Deadline) -> Vec<Step> {
-    VacantMoves::new(state, budget, Occupancy::of(state), deadline).collect()
+    let too_long = state
+        .movable()
+        .filter(|(_, connection)| state.potential_saving(connection) > Amount::ZERO)
+        .map(|(index, _)| index)
+        .collect();
+    let mut mover = Mover::new(Occupancy::of(state));
+    VacantMoves::new(state, budget, too_long, &mut mover, deadline).collect()
 }
 
 /// The moves one by one, for a caller that may not need them all.
 pub struct VacantMoves<'a> {
-    mover: Mover<'a>,
+    state: &'a State,
+    pub mover: &'a mut Mover,
     /// The connections that have hops to lose and have not moved, in the order of their turns.
     turns: VecDeque<usize>,
     moves_left: usize,
+    self_overlap: bool,
     deadline: Deadline,
 }
 
 impl<'a> VacantMoves<'a> {
-    /// `occupancy` is that of `state`.
+    /// `too_long` are the connections with a potential saving, oldest first. `mover` has the
+    /// occupancy of `state`.
     pub fn new(
         state: &'a State,
         budget: &Budget,
-        occupancy: Occupancy,
+        mut too_long: Vec<usize>,
+        mover: &'a mut Mover,
         deadline: Deadline,
     ) -> Self {
-        let mut too_long: Vec<usize> = state
-            .movable()
-            .filter(|(_, connection)| state.potential_saving(connection) > Amount::ZERO)
-            .map(|(index, _)| index)
-            .collect();
         too_long.sort_by_key(|&index| Reverse(state.connections[index].placement.hops()));
         Self {
-            mover: Mover::new(state, budget, occupancy),
+            state,
+            mover,
             turns: too_long.into(),
             moves_left: budget.max_reroutings,
+            self_overlap: budget.self_overlap,
             deadline,
         }
-    }
-
-    /// After the moves so far.
-    pub fn occupancy(&self) -> &Occupancy {
-        &self.mover.occupancy
     }
 }
 
@@ -65,60 +67,68 @@ impl Iterator for VacantMoves<'_> {
             if self.moves_left == 0 || self.deadline.has_passed() {
                 break;
             }
-            let connection = self.turns.pop_front()?;
-            let hops = self.mover.state.connections[connection].placement.hops();
-            if let Some(step) = self.mover.move_within(connection, hops - 1) {
+            let index = self.turns.pop_front()?;
+            let connection = &self.state.connections[index];
+            let max_hops = connection.placement.hops() - 1;
+            let shorter = if self.self_overlap {
+                self.mover.move_overlapping(connection, max_hops)
+            } else {
+                self.mover.move_apart(connection, max_hops)
+            };
+            if let Some(placement) = shorter {
                 self.moves_left -= 1;
-                return Some(step);
+                return Some(Step {
+                    connection: index,
+                    placement,
+                });
             }
-            self.turns.push_back(connection);
+            self.turns.push_back(index);
         }
         None
     }
 }
 
 /// Moves single lightpaths to free ones, and keeps track of what is free.
-pub struct Mover<'a> {
-    state: &'a State,
-    self_overlap: bool,
+#[derive(Clone)]
+pub struct Mover {
     pub occupancy: Occupancy,
-    search: LightpathSearch,
+    pub search: FirstFitSearch,
 }
 
-impl<'a> Mover<'a> {
-    pub fn new(state: &'a State, budget: &Budget, occupancy: Occupancy) -> Self {
+impl Mover {
+    pub fn new(occupancy: Occupancy) -> Self {
         Self {
-            state,
-            self_overlap: budget.self_overlap,
             occupancy,
-            search: LightpathSearch::default(),
+            search: FirstFitSearch::default(),
         }
     }
 
     /// Gives a connection that has not moved the shortest free lightpath of at most `max_hops`,
     /// first-fit, if there is one.
-    pub fn move_within(&mut self, connection: usize, max_hops: usize) -> Option<Step> {
-        let ends = self.state.connections[connection].ends;
-        let old = &self.state.connections[connection].placement;
-        let occupancy = &mut self.occupancy;
-        if self.self_overlap {
-            occupancy.give_back(&old.route, old.channel);
-        }
-        let found = self
-            .search
-            .shortest(occupancy, ends, Metric::Hops, max_hops, channels::first);
-        if self.self_overlap {
-            occupancy.take(&old.route, old.channel);
-        }
-        let (route, channel) = found?;
-        occupancy.give_back(&old.route, old.channel);
-        occupancy.take(route, channel);
-        Some(Step {
-            connection,
-            placement: Placement {
-                route: route.to_vec(),
-                channel,
-            },
+    pub fn move_apart(&mut self, connection: &Connection, max_hops: usize) -> Option<Placement> {
+        let new = self.find(connection, max_hops)?;
+        let old = &connection.placement;
+        self.occupancy.give_back(&old.route, old.channel);
+        self.occupancy.take(&new.route, new.channel);
+        Some(new)
+    }
+
+    /// Likewise, but what the connection itself holds counts as free.
+    fn move_overlapping(&mut self, connection: &Connection, max_hops: usize) -> Option<Placement> {
+        let old = &connection.placement;
+        self.occupancy.give_back(&old.route, old.channel);
+        let new = self.find(connection, max_hops);
+        let held = new.as_ref().unwrap_or(old);
+        self.occupancy.take(&held.route, held.channel);
+        new
+    }
+
+    fn find(&mut self, connection: &Connection, max_hops: usize) -> Option<Placement> {
+        let Self { occupancy, search } = self;
+        let (route, channel) = occupancy.first_shortest(connection.ends, max_hops, search)?;
+        Some(Placement {
+            route: route.to_vec(),
+            channel,
         })
     }
 }

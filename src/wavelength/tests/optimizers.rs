@@ -7,7 +7,7 @@ use super::states::{Equipment, directed_state, empty, filled, free_lightpaths, l
 use crate::connections::State;
 use crate::network::Amount;
 use crate::network::testing::{ends, random_network, seeded};
-use crate::rerouting::{Budget, Optimizer, Waiting, checker};
+use crate::rerouting::{Budget, Optimizer, Survey, Waiting, checker};
 use crate::solver::Effort;
 use crate::wavelength::optimizers::{Auto, MoveToVacant, WdfNcg};
 
@@ -155,7 +155,9 @@ fn plans_for_room_are_valid_and_leave_room() {
         if has_room(&state) {
             continue;
         }
-        let plan = AUTO.make_room(&state, &budget, &waiting).unwrap();
+        let plan = AUTO
+            .make_room(&Survey::of(&state), &budget, &waiting)
+            .unwrap();
         checked(&state, &plan, &budget);
         let has_moves = !plan.steps.is_empty();
         let after = state.after(&plan.steps);

@@ -30,7 +30,7 @@ use crate::connections::State;
 use crate::error::Result;
 use crate::rerouting::bound::{bounded_plan, shortest_path_bound};
 use crate::rerouting::relaxation::{self, RelaxationPrecision};
-use crate::rerouting::{Budget, Optimizer, Plan, Waiting, batches};
+use crate::rerouting::{Budget, Optimizer, Plan, Survey, Waiting, batches};
 use crate::solver::{Deadline, Effort, Status};
 
 /// The share of the remaining time that the relaxation may take.
@@ -63,9 +63,8 @@ impl Optimizer for Auto {
         Ok(plan)
     }
 
-    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
-        let steps = greedy::steps_for_room(state, budget, waiting)
-            .or_else(|| room::clear_a_route(state, budget, waiting, Detours::Any));
-        Ok(room::plan_of(state, budget, steps))
+    fn make_room(&self, survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+        let steps = greedy::steps_for_room(survey, budget, waiting, Detours::Any);
+        Ok(room::plan_of(survey, budget, steps))
     }
 }

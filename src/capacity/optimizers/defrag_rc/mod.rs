@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::network::Amount;
 use crate::rerouting::bound::{bounded_plan, shortest_path_bound};
 use crate::rerouting::relaxation::{self, RelaxationPrecision};
-use crate::rerouting::{Budget, Details, Optimizer, Plan, Waiting};
+use crate::rerouting::{Budget, Details, Optimizer, Plan, Survey, Waiting};
 use crate::solver::{self, Deadline, Effort};
 use master::Master;
 
@@ -80,7 +80,8 @@ impl Optimizer for DefragRc {
         Ok(plan)
     }
 
-    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+    fn make_room(&self, survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+        let state = survey.state();
         let plan = self.plan(state, budget)?;
         Ok(room::from_plan(state, budget, plan, waiting))
     }

@@ -17,7 +17,7 @@ use crate::connections::State;
 use crate::error::Result;
 use crate::rerouting::bound::{bounded_plan, shortest_path_bound};
 use crate::rerouting::relaxation::{self, RelaxationPrecision};
-use crate::rerouting::{Budget, Optimizer, Plan, Waiting};
+use crate::rerouting::{Budget, Optimizer, Plan, Survey, Waiting};
 use crate::solver::{Deadline, Effort, Status};
 use horizon::StepHorizon;
 use solve::CompactSolver;
@@ -84,7 +84,8 @@ impl Optimizer for Klopfenstein {
         Ok(plan)
     }
 
-    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+    fn make_room(&self, survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+        let state = survey.state();
         let plan = self.plan(state, budget)?;
         Ok(room::from_plan(state, budget, plan, waiting))
     }

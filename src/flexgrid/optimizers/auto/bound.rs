@@ -9,14 +9,13 @@ use super::parameters::PARAMETERS;
 use crate::connections::{Connection, Fabric, Placement, State};
 use crate::flexgrid::optimizers::draft::SpectrumDraft;
 use crate::network::Amount;
-use crate::rerouting::bound::shortest_path_bound;
 use crate::rerouting::relaxation::{self, RelaxationPrecision};
 use crate::solver::Deadline;
 
 /// Solves the relaxation only if the effort allows it, and the simple bound leaves a gap to `best`.
 pub fn lower_bound(best: &SpectrumDraft<'_>, level: u64, deadline: Deadline) -> Amount {
     let state = best.state;
-    let simple_bound = shortest_path_bound(state, best.budget);
+    let simple_bound = best.survey.shortest_path_bound(best.budget);
     if level >= PARAMETERS.level_for_relaxation
         && state.bandwidth_after(best.steps()) > simple_bound
         && let Some(relaxed) = without_slots(state)

@@ -108,7 +108,7 @@ impl DraftBuilder {
         if !draft.may_move(lightpath) {
             return;
         }
-        let old_cost = draft.old_allocation(lightpath).cost();
+        let old_cost = draft.old_cost(lightpath);
         let mut best = draft.cheapest(lightpath, old_cost - 1, &mut self.finder);
         let cost_to_beat = best.as_ref().map_or(old_cost, Allocation::cost);
         let could_save_more =
@@ -146,9 +146,9 @@ impl DraftBuilder {
             routes: &cheaper_routes,
             bandwidth: connection.bandwidth,
             mover: Some(lightpath),
-            allowance: Allowance::TotalBelow(cost_to_beat),
         };
-        clearing.carry_out(draft, &mut self.finder)
+        let allowance = Allowance::TotalBelow(cost_to_beat);
+        clearing.carry_out(draft, &[allowance], &mut self.finder)
     }
 
     /// Packs in passes while any lightpath moves, and asks `is_done` after each move.

@@ -16,7 +16,7 @@ use super::greedy::move_to_vacant;
 use super::room::Newcomer;
 use crate::connections::State;
 use crate::error::Result;
-use crate::rerouting::{Budget, Optimizer, Plan, Waiting};
+use crate::rerouting::{Budget, Optimizer, Plan, Survey, Waiting};
 use crate::solver::{Deadline, Effort};
 use builder::{DraftBuilder, Packed};
 
@@ -26,7 +26,11 @@ pub struct Auto {
 
 impl Optimizer for Auto {
     fn plan(&self, state: &State, budget: &Budget) -> Result<Plan> {
-        let start = SpectrumDraft::new(state, budget);
+        self.plan_surveyed(&Survey::of(state), budget)
+    }
+
+    fn plan_surveyed(&self, survey: &Survey, budget: &Budget) -> Result<Plan> {
+        let start = SpectrumDraft::new(survey, budget);
         let deadline = Deadline::after(self.effort.time_limit);
         let best = search::best_draft(&start, self.effort.level, deadline);
         let lower_bound = bound::lower_bound(&best, self.effort.level, deadline);
@@ -35,17 +39,15 @@ impl Optimizer for Auto {
 
     /// Clears a block, at no cost in slot-links if it can. Failing that, it makes the moves of
     /// `greedy`, and then packs the spectrum, until the request fits.
-    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
-        let mut draft = SpectrumDraft::new(state, budget);
-        let mut newcomer = Newcomer::new(state, waiting);
-        for allowance in [Allowance::Nothing, Allowance::Unlimited] {
-            if newcomer.clear_a_block(&mut draft, allowance) {
-                return Ok(newcomer.into_plan(draft));
-            }
+    fn make_room(&self, survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+        let mut draft = SpectrumDraft::new(survey, budget);
+        let mut newcomer = Newcomer::new(survey.state(), waiting);
+        if newcomer.clear_a_block(&mut draft, &[Allowance::Nothing, Allowance::Unlimited]) {
+            return Ok(newcomer.into_plan(draft));
         }
         move_to_vacant(&mut draft, |draft| newcomer.fits(draft));
         if !newcomer.fits(&draft) {
-            DraftBuilder::new(state, budget)
+            DraftBuilder::new(survey.state(), budget)
                 .pack(&mut draft, Packed::All, |draft| newcomer.fits(draft));
         }
         Ok(newcomer.into_plan(draft))

@@ -16,7 +16,7 @@ pub struct AutoParameters {
     /// differ more, and are worse on average.
     pub max_noise: f64,
     /// On so many routes of fewest hops a block may be cleared for a lightpath. More find more
-    /// savings, and each costs a scan of all lightpaths.
+    /// savings, and each costs a look at the lightpaths on its links.
     pub routes_to_clear: usize,
     /// A budget is ample while it has a move left for one in so many lightpaths. With more, smaller
     /// budgets are spent on packing from the bottom up rather than where it gains most.

@@ -28,7 +28,7 @@ use crate::connections::State;
 use crate::error::Result;
 use crate::rerouting::bound::{bounded_plan, shortest_path_bound};
 use crate::rerouting::relaxation::{self, RelaxationPrecision};
-use crate::rerouting::{Budget, Optimizer, Plan, Waiting};
+use crate::rerouting::{Budget, Optimizer, Plan, Survey, Waiting};
 use crate::solver::{Deadline, Effort};
 use crate::wavelength::dependency::Owners;
 use optimum::OptimumSearch;
@@ -88,7 +88,8 @@ impl Optimizer for WdfNcg {
     }
 
     /// Makes the usual plan, and cuts it off where the request first fits.
-    fn make_room(&self, state: &State, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+    fn make_room(&self, survey: &Survey, budget: &Budget, waiting: &Waiting<'_>) -> Result<Plan> {
+        let state = survey.state();
         let all_steps = self.plan(state, budget)?.steps;
         let steps = room::shortest_prefix(state, all_steps, waiting).unwrap_or_default();
         let bound = shortest_path_bound(state, budget);
