@@ -111,6 +111,19 @@ fn next_from(set: &[u64], start: usize, absent: bool) -> usize {
     WORD * index + word.trailing_zeros() as usize
 }
 
+/// The stretch of consecutive members that `member` is one of.
+#[inline]
+pub fn stretch_around(set: &[u64], member: usize) -> Range<usize> {
+    let mut index = member / WORD;
+    let mut absent_below = !set[index] & !(u64::MAX << (member % WORD));
+    while absent_below == 0 && index > 0 {
+        index -= 1;
+        absent_below = !set[index];
+    }
+    let start = WORD * (index + 1) - absent_below.leading_zeros() as usize;
+    start..next_from(set, member, true)
+}
+
 /// The stretches of consecutive members, in rising order.
 #[inline]
 pub fn blocks(set: &[u64]) -> impl Iterator<Item = Range<usize>> {
@@ -258,6 +271,10 @@ mod tests {
             prop_assert_eq!(&members(&starts).collect::<Vec<_>>(), &fitting);
             prop_assert_eq!(first_fit(set.into_iter(), width), fitting.first().copied());
             prop_assert_eq!(last_fit(&set, width), fitting.last().copied());
+
+            for block in blocks(&set) {
+                prop_assert!(block.clone().all(|slot| stretch_around(&set, slot) == block));
+            }
 
             let block_starts = fitting.iter().copied().filter(|&at| at == 0 || !is_free(at - 1));
             let block_size = |&start: &usize| (start..).take_while(|&slot| is_free(slot)).count();
