@@ -4,7 +4,7 @@
 use std::fmt;
 
 use crate::connections::{self, ConnectionId, Placement};
-use crate::engine::{Engine, RunMetric, Unlogged};
+use crate::engine::{Engine, RunMetric, Unlogged, Verdict};
 use crate::error::{Error, Result};
 use crate::network::LinkId;
 use crate::rerouting::{Claim, Technique, Waiting};
@@ -29,7 +29,7 @@ use crate::view::{Connection, Link, Request, RouteOption};
 /// scenario.set("defrag.optimizer", "greedy")?;
 /// let mut simulation = Study::new(&scenario)?.simulation(0, 0)?;
 /// while simulation.next_request()?.is_some() {
-///     if simulation.propose().is_none() {
+///     if simulation.wants_room() {
 ///         simulation.make_room()?;
 ///     }
 ///     if let Some(placement) = simulation.propose() {
@@ -53,7 +53,7 @@ use crate::view::{Connection, Link, Request, RouteOption};
 pub struct Simulation {
     engine: Engine,
     phase: Phase,
-    proposal: Proposal,
+    proposal: Option<Proposal>,
 }
 
 #[derive(Clone, Copy)]
@@ -67,10 +67,18 @@ enum Phase {
 /// The policy's answer is kept until the network changes, so that asking again draws no further
 /// random number.
 #[derive(Clone)]
-enum Proposal {
-    NotAsked,
-    Blocked,
-    Place(Placement),
+struct Proposal {
+    verdict: Verdict,
+    /// It means something only if the request fits.
+    placement: Placement,
+}
+
+impl Proposal {
+    fn of(engine: &mut Engine, request: &traffic::Request) -> Self {
+        let mut placement = Placement::default();
+        let verdict = engine.propose(request, &mut placement);
+        Self { verdict, placement }
+    }
 }
 
 impl Simulation {
@@ -78,7 +86,7 @@ impl Simulation {
         Self {
             engine,
             phase: Phase::BetweenRequests,
-            proposal: Proposal::NotAsked,
+            proposal: None,
         }
     }
 
@@ -94,7 +102,7 @@ impl Simulation {
             Phase::Ended => return Ok(None),
             Phase::Failed => return Err(failed("the run has failed, and cannot go on")),
         }
-        self.proposal = Proposal::NotAsked;
+        self.proposal = None;
         self.phase = match self.engine.next_request(&mut Unlogged) {
             Ok(Some(request)) => Phase::Waiting(request),
             Ok(None) => Phase::Ended,
@@ -127,24 +135,10 @@ impl Simulation {
     }
 
     /// Where the scenario's routing policy would put the waiting request. `None` if it would block
-    /// it, or if no request waits. Nothing is reserved.
+    /// it, if `routing.admission` would refuse it, or if no request waits. Nothing is reserved.
     pub fn propose(&mut self) -> Option<Placement> {
-        let Phase::Waiting(request) = self.phase else {
-            return None;
-        };
-        if let Proposal::NotAsked = self.proposal {
-            let mut placement = Placement::default();
-            let fits = self.engine.propose(&request, &mut placement);
-            self.proposal = if fits {
-                Proposal::Place(placement)
-            } else {
-                Proposal::Blocked
-            };
-        }
-        match &self.proposal {
-            Proposal::Place(placement) => Some(placement.clone()),
-            Proposal::NotAsked | Proposal::Blocked => None,
-        }
+        let proposal = self.proposal()?;
+        (proposal.verdict == Verdict::Fits).then(|| proposal.placement.clone())
     }
 
     /// Sets up the waiting request. Any route between its ends will do, if it has room.
@@ -166,6 +160,14 @@ impl Simulation {
         self.engine.reject(&request, &mut Unlogged)
     }
 
+    /// Whether a study would now [make room](Self::make_room): under the trigger `on-block`, for a
+    /// request that has none. Under the objective `blocking` it does so for every request, since
+    /// a move may be better than a detour.
+    pub fn wants_room(&mut self) -> bool {
+        let verdict = self.proposal().map(|proposal| proposal.verdict);
+        verdict.is_some_and(|verdict| self.engine.wants_room(verdict))
+    }
+
     /// Under the trigger `on-block`, lets the scenario's optimizer make room for the waiting
     /// request. Under any other it does nothing. With `repack`, connections may be interrupted.
     pub fn make_room(&mut self) -> Result<(), Error> {
@@ -173,8 +175,20 @@ impl Simulation {
         if !self.engine.defragments_on_block() {
             return Ok(());
         }
-        self.changed_engine()
-            .defragment(Some(&request), &mut Unlogged)
+        if !self.engine.aims_at_blocking() {
+            return self
+                .changed_engine()
+                .defragment(Some(&request), &mut Unlogged);
+        }
+        // The place that is cleared becomes the proposal.
+        let known = self.proposal.take();
+        let mut proposal = known.unwrap_or_else(|| Proposal::of(&mut self.engine, &request));
+        let Proposal { verdict, placement } = &mut proposal;
+        *verdict = self
+            .engine
+            .make_room(&request, *verdict, placement, &mut Unlogged)?;
+        self.proposal = Some(proposal);
+        Ok(())
     }
 
     /// Lets the scenario's optimizer plan now, whatever its trigger, and carries out the plan.
@@ -228,7 +242,7 @@ impl Simulation {
         self.engine
             .reroute(id, placement.clone())
             .map_err(Error::Failed)?;
-        self.proposal = Proposal::NotAsked;
+        self.proposal = None;
         Ok(())
     }
 
@@ -304,6 +318,15 @@ impl Simulation {
         self.engine.network().fabric().channels()
     }
 
+    /// `None` if no request waits.
+    fn proposal(&mut self) -> Option<&Proposal> {
+        let Phase::Waiting(request) = self.phase else {
+            return None;
+        };
+        let ask = || Proposal::of(&mut self.engine, &request);
+        Some(self.proposal.get_or_insert_with(ask))
+    }
+
     fn views(&self, connections: &[connections::Connection]) -> Vec<Connection> {
         let view = |connection| Connection::of(self.engine.network().fabric(), connection);
         connections.iter().map(view).collect()
@@ -321,7 +344,7 @@ impl Simulation {
 
     /// For a change of the network, which outdates the proposal.
     fn changed_engine(&mut self) -> &mut Engine {
-        self.proposal = Proposal::NotAsked;
+        self.proposal = None;
         &mut self.engine
     }
 

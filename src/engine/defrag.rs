@@ -14,6 +14,8 @@ pub struct Defrag {
 pub enum Means {
     /// Checked plans, none of whose moves interrupts a connection.
     Plans(Box<dyn Optimizer>),
+    /// The same, from the run's [`Advisor`](super::Advisor), which aims at blocking.
+    Advice,
     /// All connections are placed anew for a blocked request. That may interrupt them, so it is no
     /// optimizer, and gives no plan.
     Repack,

@@ -1,10 +1,12 @@
 //! What the engine does when a trigger fires: have a plan made, check it, log it and apply it.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::{DefragRecord, Engine, Log, Means, RepackRecord, Trigger};
+use super::{Advisor, DefragRecord, Engine, Log, Means, Move, RepackRecord, Trigger, Verdict};
+use crate::connections::{Placement, Step};
 use crate::error::{Error, Result};
-use crate::rerouting::{Effect, Provenance, Waiting};
+use crate::rerouting::{Budget, Effect, Plan, Provenance, Waiting};
+use crate::solver::Status;
 use crate::traffic::Request;
 
 impl Engine {
@@ -12,7 +14,7 @@ impl Engine {
     pub fn has_optimizer(&self) -> bool {
         self.defrag
             .as_ref()
-            .is_some_and(|defrag| matches!(defrag.means, Means::Plans(_)))
+            .is_some_and(|defrag| !matches!(defrag.means, Means::Repack))
     }
 
     #[inline]
@@ -22,29 +24,124 @@ impl Engine {
             .is_some_and(|defrag| matches!(defrag.trigger, Trigger::OnBlock))
     }
 
+    /// Whether the advisor makes the plans.
+    #[inline]
+    pub fn aims_at_blocking(&self) -> bool {
+        self.defrag
+            .as_ref()
+            .is_some_and(|defrag| matches!(defrag.means, Means::Advice))
+    }
+
+    /// Whether to [make room](Self::make_room) for a request with this verdict. The advisor also
+    /// looks for something better than the placement of a request that fits.
+    #[inline]
+    pub fn wants_room(&self, verdict: Verdict) -> bool {
+        self.defragments_on_block() && (verdict == Verdict::Blocked || self.aims_at_blocking())
+    }
+
+    /// Moves connections for the waiting request, whose proposal was `verdict` and `placement`.
+    /// Returns its new verdict, and sets the placement if it fits.
+    pub fn make_room(
+        &mut self,
+        request: &Request,
+        verdict: Verdict,
+        placement: &mut Placement,
+        log: &mut dyn Log,
+    ) -> Result<Verdict> {
+        if !self.aims_at_blocking() {
+            self.defragment(Some(request), log)?;
+            return Ok(self.propose(request, placement));
+        }
+        let budget = self.budget();
+        let proposed = (verdict == Verdict::Fits).then_some(&*placement);
+        let started = Instant::now();
+        let room = self.advisor().make_room(request, proposed, &budget);
+        let Some(room) = room else {
+            // A look that finds nothing better for a request that fits is no defragmentation.
+            if verdict != Verdict::Fits {
+                self.follow_advice(Vec::new(), started.elapsed(), log)?;
+            }
+            return Ok(verdict);
+        };
+        self.follow_advice(room.moves, started.elapsed(), log)?;
+        self.network
+            .check_placement(request, &room.placement)
+            .map_err(|fault| {
+                Error::Failed(format!(
+                    "the plan at time {} made no room: {fault}",
+                    self.now
+                ))
+            })?;
+        *placement = room.placement;
+        Ok(Verdict::Fits)
+    }
+
     /// Lets the optimizer plan, if there is one, and make room for a `blocked` request. The plan is
     /// checked before it is applied.
     pub fn defragment(&mut self, blocked: Option<&Request>, log: &mut dyn Log) -> Result<()> {
         let Some(defrag) = &self.defrag else {
             return Ok(());
         };
-        let Means::Plans(optimizer) = &defrag.means else {
-            return blocked.map_or(Ok(()), |request| self.repack(request, log));
+        let budget = defrag.budget;
+        let optimizer = match &defrag.means {
+            Means::Plans(optimizer) => optimizer,
+            Means::Advice => {
+                let started = Instant::now();
+                let moves = self.advisor().relieve(&budget);
+                return self.follow_advice(moves, started.elapsed(), log);
+            }
+            Means::Repack => return blocked.map_or(Ok(()), |request| self.repack(request, log)),
         };
-        let budget = &defrag.budget;
-        let now = self.now;
         let (snapshot, allocator) = self.network.snapshot();
-
         let started = Instant::now();
         let plan = match blocked {
             Some(request) => {
                 let waiting = Waiting::new(request, allocator.routing());
-                optimizer.make_room(snapshot.survey(), budget, &waiting)?
+                optimizer.make_room(snapshot.survey(), &budget, &waiting)?
             }
-            None => optimizer.plan_surveyed(snapshot.survey(), budget)?,
+            None => optimizer.plan_surveyed(snapshot.survey(), &budget)?,
         };
-        let wall_time = started.elapsed();
+        self.carry_out(&plan, started.elapsed(), log)
+    }
 
+    /// That of the scenario's optimizer, or else the default.
+    pub(super) fn budget(&self) -> Budget {
+        let budget = self.defrag.as_ref().map(|defrag| defrag.budget);
+        budget.unwrap_or_default()
+    }
+
+    fn advisor(&mut self) -> &mut dyn Advisor {
+        let advisor = self.network.advisor.as_deref_mut();
+        advisor.expect("a run that aims at blocking has an advisor")
+    }
+
+    /// Its plan proves nothing, as the bound is one on bandwidth.
+    fn follow_advice(
+        &mut self,
+        moves: Vec<Move>,
+        wall_time: Duration,
+        log: &mut dyn Log,
+    ) -> Result<()> {
+        let budget = self.budget();
+        let (snapshot, _) = self.network.snapshot();
+        let as_step = |Move { id, placement }| Step {
+            connection: snapshot
+                .state()
+                .index_of(id)
+                .expect("advice is for live connections"),
+            placement,
+        };
+        let steps = moves.into_iter().map(as_step).collect();
+        let bound = snapshot.survey().shortest_path_bound(&budget);
+        self.carry_out(&Plan::new(steps, bound, Status::Feasible), wall_time, log)
+    }
+
+    /// Checks, logs and applies a plan for the present snapshot.
+    fn carry_out(&mut self, plan: &Plan, wall_time: Duration, log: &mut dyn Log) -> Result<()> {
+        let defrag = self.defrag.as_ref().expect("only an optimizer plans");
+        let budget = &defrag.budget;
+        let now = self.now;
+        let (snapshot, _) = self.network.snapshot();
         let effect = snapshot.check(&plan.steps, budget).map_err(|violation| {
             Error::Failed(format!("the plan at time {now} is invalid: {violation}"))
         })?;
@@ -52,7 +149,7 @@ impl Engine {
             log.defrag(&DefragRecord {
                 time: now,
                 trigger: defrag.trigger.name(),
-                plan: &plan,
+                plan,
                 effect,
                 batches: snapshot.count_batches(&plan.steps, budget),
                 wall_time,

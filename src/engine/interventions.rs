@@ -40,10 +40,9 @@ impl Engine {
 
     /// How the scenario lets a connection move, without its limits on the number of moves.
     pub fn rules_of_moves(&self) -> Budget {
-        let budget = self.defrag.as_ref().map(|defrag| defrag.budget);
         Budget {
             max_reroutings: usize::MAX,
-            ..budget.unwrap_or_default()
+            ..self.budget()
         }
     }
 }

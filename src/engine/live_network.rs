@@ -1,14 +1,14 @@
 //! The connections of a run, and what they reserve.
 //!
-//! Every change goes through [`LiveNetwork`], which keeps the allocator, the ledger and the
-//! snapshot in step.
+//! Every change goes through [`LiveNetwork`], which keeps the allocator, the ledger, the snapshot
+//! and any advisor in step.
 
 use std::sync::Arc;
 
-use super::Allocator;
 use super::ledger::Ledger;
 use super::repack::repack;
 use super::snapshot::Snapshot;
+use super::{Advisor, Allocator, Move, Verdict};
 use crate::connections::{Connection, ConnectionId, Fabric, Placement, State, Step};
 use crate::network::{Amount, LinkId};
 use crate::rerouting::{Budget, Claim, checker};
@@ -19,18 +19,24 @@ pub struct LiveNetwork {
     /// A link that is out of service has no capacity here.
     fabric: Arc<Fabric>,
     allocator: Box<dyn Allocator>,
+    pub(super) advisor: Option<Box<dyn Advisor>>,
     pub(super) ledger: Ledger,
     /// Made when it is first needed.
     snapshot: Option<Snapshot>,
 }
 
 impl LiveNetwork {
-    /// `allocator` is that of `fabric`, and holds nothing.
-    pub fn new(fabric: Arc<Fabric>, allocator: Box<dyn Allocator>) -> Self {
+    /// `allocator` and `advisor` are those of `fabric`, and hold nothing.
+    pub fn new(
+        fabric: Arc<Fabric>,
+        allocator: Box<dyn Allocator>,
+        advisor: Option<Box<dyn Advisor>>,
+    ) -> Self {
         Self {
             ledger: Ledger::new(fabric.clone()),
             fabric,
             allocator,
+            advisor,
             snapshot: None,
         }
     }
@@ -74,8 +80,14 @@ impl LiveNetwork {
     }
 
     #[inline(always)]
-    pub(super) fn propose(&mut self, request: &Request, placement: &mut Placement) -> bool {
-        self.allocator.propose(request, placement)
+    pub(super) fn propose(&mut self, request: &Request, placement: &mut Placement) -> Verdict {
+        if let Some(advisor) = &mut self.advisor {
+            advisor.propose(request, &mut *self.allocator, placement)
+        } else if self.allocator.propose(request, placement) {
+            Verdict::Fits
+        } else {
+            Verdict::Blocked
+        }
     }
 
     /// Sets up request `number` on a placement that has room, and takes that placement.
@@ -92,6 +104,9 @@ impl LiveNetwork {
         if let Some(snapshot) = &mut self.snapshot {
             snapshot.note_arrival(id, &self.ledger);
         }
+        if let Some(advisor) = &mut self.advisor {
+            advisor.note_connection(id, request, &entry.placement);
+        }
         id
     }
 
@@ -104,6 +119,9 @@ impl LiveNetwork {
             self.ledger.remove(id, now);
             if let Some(snapshot) = &mut self.snapshot {
                 snapshot.note_departure(id);
+            }
+            if let Some(advisor) = &mut self.advisor {
+                advisor.note_departure(id);
             }
         }
     }
@@ -127,6 +145,10 @@ impl LiveNetwork {
             self.ledger.reroute(id, &step.placement, now);
             let new = self.ledger.entry(id);
             self.allocator.reserve(&new.placement, new.footprint);
+            if let Some(advisor) = &mut self.advisor {
+                let placement = step.placement.clone();
+                advisor.note_moves(&[Move { id, placement }]);
+            }
         }
     }
 
@@ -166,21 +188,22 @@ impl LiveNetwork {
             connections,
         };
         let mut moved = Vec::new();
-        for (index, placement) in repacking.placements.into_iter().enumerate() {
-            let connection = &mut state.connections[index];
+        for (connection, placement) in state.connections.iter_mut().zip(repacking.placements) {
             if connection.placement != placement {
-                connection.placement = placement;
-                moved.push(index);
+                connection.placement.clone_from(&placement);
+                let id = connection.id;
+                moved.push(Move { id, placement });
             }
         }
         if let Some(fault) = checker::overload(&state) {
             return Err(fault);
         }
 
-        for &index in &moved {
-            let connection = &state.connections[index];
-            self.ledger
-                .reroute(connection.id, &connection.placement, now);
+        for Move { id, placement } in &moved {
+            self.ledger.reroute(*id, placement, now);
+        }
+        if let Some(advisor) = &mut self.advisor {
+            advisor.note_moves(&moved);
         }
         self.allocator = repacking.allocator;
         self.snapshot = None;
@@ -196,6 +219,9 @@ impl LiveNetwork {
             Amount::ZERO
         };
         Arc::make_mut(&mut self.fabric).capacities[link] = capacity;
+        if let Some(advisor) = &mut self.advisor {
+            advisor.note_capacities(&self.fabric);
+        }
         self.allocator.restart_on(&self.fabric);
         for entry in self.ledger.live_entries() {
             self.allocator.reserve(&entry.placement, entry.footprint);

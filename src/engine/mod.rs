@@ -1,12 +1,14 @@
 //! One run of a simulated model, as a value that its owner steps from request to request.
 //!
 //! The [`Engine`] keeps the clock, the events, the triggers and the measurement. It knows a model
-//! only as an [`Allocator`]. It decides nothing about a request: its owner asks for a proposal, and
-//! then accepts or rejects. [`run_to_end`] is the owner that follows every proposal.
+//! only as an [`Allocator`], and a policy that learns as an [`Advisor`]. It decides nothing about a
+//! request: its owner asks for a proposal, and then accepts or rejects. [`run_to_end`] is the owner
+//! that follows every proposal.
 //!
 //! Events at equal times happen in this order: departures, a periodic defragmentation, the start of
 //! measurement, arrivals (each with any defragmentation that it triggers), a sample.
 
+mod advisor;
 mod allocator;
 mod clock;
 mod defrag;
@@ -29,6 +31,7 @@ mod tests;
 mod trigger;
 mod window;
 
+pub use advisor::{Advisor, Move, Room, Verdict};
 pub use allocator::Allocator;
 pub use clock::{End, Schedule, TIME_DIGITS};
 pub use defrag::{Defrag, Means};

@@ -6,7 +6,9 @@ use super::clock::{Timer, Timers};
 use super::departures::Departures;
 use super::meter::Meter;
 use super::trigger::Watch;
-use super::{Defrag, End, LiveNetwork, Log, Measurement, RequestRecord, Schedule, Trigger};
+use super::{
+    Defrag, End, LiveNetwork, Log, Measurement, RequestRecord, Schedule, Trigger, Verdict,
+};
 use crate::connections::{Connection, ConnectionId, Placement};
 use crate::error::{Error, Result};
 use crate::network::{CostKey, LinkId};
@@ -93,6 +95,9 @@ impl Engine {
             match event {
                 Event::Arrival(request) => {
                     self.meter.before_request(&self.network);
+                    if let Some(advisor) = &mut self.network.advisor {
+                        advisor.note_arrival(&request);
+                    }
                     return Ok(Some(request));
                 }
                 Event::Drop { pick, .. } => self.drop_one(pick, log)?,
@@ -102,10 +107,10 @@ impl Engine {
         Ok(None)
     }
 
-    /// Sets `placement` to the choice of the routing policy, or returns `false` if that blocks the
-    /// request. It reserves nothing.
+    /// If the request fits, sets `placement` to the choice of the routing policy. It reserves
+    /// nothing.
     #[inline(always)]
-    pub fn propose(&mut self, request: &Request, placement: &mut Placement) -> bool {
+    pub fn propose(&mut self, request: &Request, placement: &mut Placement) -> Verdict {
         self.network.propose(request, placement)
     }
 
@@ -253,8 +258,11 @@ impl Engine {
         connection: Option<ConnectionId>,
         log: &mut impl Log,
     ) -> Result<()> {
-        let ledger = &self.network.ledger;
         let is_accepted = connection.is_some();
+        if let Some(advisor) = &mut self.network.advisor {
+            advisor.note_decision(is_accepted);
+        }
+        let ledger = &self.network.ledger;
         self.meter.count_request(request, is_accepted);
         log.request(&RequestRecord {
             request,

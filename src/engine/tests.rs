@@ -54,7 +54,7 @@ fn an_invalid_plan_fails_the_run() {
     let fabric = Arc::new(Fabric::new(network, vec![amount(1.0); 2], false).unwrap());
     let allocator =
         CapacityAllocator::new(&fabric, Routing::Adaptive(Metric::Hops), TieBreak::First);
-    let live = LiveNetwork::new(fabric, Box::new(allocator));
+    let live = LiveNetwork::new(fabric, Box::new(allocator), None);
     let requests = traffic.requests(1, 0, 0.0);
     let mut engine = Engine::new(live, Vec::new(), requests, schedule, Some(Arc::new(defrag)));
 

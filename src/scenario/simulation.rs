@@ -250,7 +250,7 @@ impl SimulationSetup {
             .allocation
             .allocator(&fabric, stream(self.seed, replication, "assignment"));
         Engine::new(
-            LiveNetwork::new(fabric, allocator),
+            LiveNetwork::new(fabric, allocator, None),
             self.initial_connections(replication),
             self.requests(replication, load_factor),
             self.schedule_at(load_factor),
