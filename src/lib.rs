@@ -105,6 +105,7 @@ mod formats;
 mod layout;
 mod network;
 mod optimizers;
+mod pricing;
 mod report;
 mod rerouting;
 mod scenario;
