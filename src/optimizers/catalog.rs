@@ -8,6 +8,31 @@ use crate::rerouting::{Optimizer, Technique};
 use crate::solver::Effort;
 use crate::wavelength::optimizers as wavelength;
 
+/// What `auto` aims at. All other optimizers have the objective of their paper.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Aim {
+    #[default]
+    Bandwidth,
+    Blocking,
+}
+
+impl Aim {
+    pub const NAMES: &[&str] = &["bandwidth", "blocking"];
+
+    /// Of one of the [`Self::NAMES`].
+    pub fn named(name: &str) -> Self {
+        if name == Self::Blocking.name() {
+            Self::Blocking
+        } else {
+            Self::Bandwidth
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+}
+
 /// A built-in optimizer, with the settings that only it has.
 ///
 /// Its `Debug` text is hashed into the fingerprint of a plan file, so renaming a variant changes

@@ -4,4 +4,4 @@
 mod catalog;
 pub mod custom;
 
-pub use catalog::Method;
+pub use catalog::{Aim, Method};

@@ -1,4 +1,5 @@
-//! Builds the allocator of a simulated model: what `[routing]` says beyond the choice of routes.
+//! Builds the allocator of a simulated model, and any advisor: what `[routing]` says beyond the
+//! choice of routes.
 
 use std::sync::Arc;
 
@@ -6,10 +7,11 @@ use super::routing::{POLICY, ROUTES_PER_PAIR, policy_name};
 use super::settings::Settings;
 use crate::capacity::{CapacityAllocator, TieBreak};
 use crate::connections::{Fabric, Model, Routing};
-use crate::engine::Allocator;
+use crate::engine::{Advisor, Allocator, Defrag, Means};
 use crate::error::Result;
 use crate::flexgrid::{FlexgridAllocator, Mscl, Rivals, SlotRule};
 use crate::formats::{Notes, limits};
+use crate::pricing::{self, Aims, DEFAULT_MOVE_COST};
 use crate::spectrum::Assignment;
 use crate::traffic::{Stream, Traffic};
 use crate::wavelength::{Precedence, WavelengthAllocator};
@@ -20,6 +22,8 @@ const ASSIGNMENT: &str = "routing.assignment";
 pub struct AllocatorSetup {
     routing: Routing,
     rule: Rule,
+    /// `None` if nothing goes by prices.
+    aims: Option<Aims>,
 }
 
 enum Rule {
@@ -34,10 +38,14 @@ impl AllocatorSetup {
         model: &Model,
         routing: Routing,
         traffic: &Traffic,
+        defrag: Option<&Defrag>,
         notes: &mut Notes,
     ) -> Result<Self> {
         let policy = policy_name(settings);
-        if matches!(policy, "ff-ksp" | "mscl") && settings.has(ASSIGNMENT) {
+        if model.is_optical()
+            && matches!(policy, "ff-ksp" | "mscl" | "auto")
+            && settings.has(ASSIGNMENT)
+        {
             let text = format!("{policy} chooses the channel itself, and ignores {ASSIGNMENT}");
             notes.warn(settings.place(ASSIGNMENT), text);
         }
@@ -60,6 +68,13 @@ impl AllocatorSetup {
                 return Err(settings.error(POLICY, cause, remedy));
             }
             (Model::Capacity, _) => Rule::Capacity(TieBreak::First),
+            // The advisor places the requests, so only `repack` asks the allocator.
+            (Model::Wavelength { .. }, "auto") => {
+                Rule::Wavelength(Assignment::FirstFit, Precedence::Route)
+            }
+            (Model::Flexgrid(_), "auto") => {
+                Rule::Flexgrid(SlotRule::OnChosenRoute(Assignment::FirstFit))
+            }
             (Model::Wavelength { .. }, _) => {
                 Rule::Wavelength(assignment(settings, model)?, Precedence::Route)
             }
@@ -67,7 +82,11 @@ impl AllocatorSetup {
                 Rule::Flexgrid(SlotRule::OnChosenRoute(assignment(settings, model)?))
             }
         };
-        Ok(Self { routing, rule })
+        Ok(Self {
+            routing,
+            rule,
+            aims: aims(settings, defrag),
+        })
     }
 
     pub fn is_random(&self) -> bool {
@@ -76,6 +95,11 @@ impl AllocatorSetup {
             Rule::Wavelength(Assignment::Random, _)
                 | Rule::Flexgrid(SlotRule::OnChosenRoute(Assignment::Random))
         )
+    }
+
+    pub fn advisor(&self, fabric: &Arc<Fabric>) -> Option<Box<dyn Advisor>> {
+        let aims = self.aims?;
+        Some(pricing::advisor(fabric, self.routing.clone(), aims))
     }
 
     pub fn allocator(&self, fabric: &Arc<Fabric>, rng: Stream) -> Box<dyn Allocator> {
@@ -92,6 +116,22 @@ impl AllocatorSetup {
             }
         }
     }
+}
+
+fn aims(settings: &mut Settings<'_>, defrag: Option<&Defrag>) -> Option<Aims> {
+    let routes = policy_name(settings) == "auto";
+    let refuses = settings.text("routing.admission", "all") == "auto";
+    let moves = defrag.is_some_and(|defrag| matches!(defrag.means, Means::Advice));
+    let move_cost = if moves {
+        settings.number("defrag.move_cost", DEFAULT_MOVE_COST)
+    } else {
+        DEFAULT_MOVE_COST
+    };
+    (routes || refuses || moves).then_some(Aims {
+        routes,
+        refuses,
+        move_cost,
+    })
 }
 
 fn assignment(settings: &mut Settings<'_>, model: &Model) -> Result<Assignment> {

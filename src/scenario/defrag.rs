@@ -13,8 +13,8 @@ use crate::connections::Fabric;
 use crate::engine::{Defrag, Means, Schedule, Trigger};
 use crate::error::Result;
 use crate::formats::Notes;
-use crate::optimizers::Method;
 use crate::optimizers::custom::Custom;
+use crate::optimizers::{Aim, Method};
 use crate::rerouting::{Budget, Technique};
 use crate::solver::Effort;
 use crate::traffic::Traffic;
@@ -67,6 +67,14 @@ pub fn defrag(
         return Ok(None);
     };
     let trigger = trigger(settings, traffic, schedule)?;
+    if method == Method::Auto && aim(settings) == Aim::Blocking {
+        return Ok(Some(Defrag {
+            trigger,
+            name: name.to_owned(),
+            means: Means::Advice,
+            budget: budget(settings, fabric, RepeatedMoves::Never),
+        }));
+    }
     let takes_effort = takes_effort(method, &trigger);
     let repeated_moves = if takes_effort && method != Method::DefragRc {
         RepeatedMoves::ByDefault(method.default_moves_per_connection())
@@ -110,7 +118,11 @@ fn repack(settings: &mut Settings<'_>, notes: &mut Notes) -> Result<Defrag> {
     })
 }
 
-/// Only `klopfenstein` has a choice of objective.
+fn aim(settings: &mut Settings<'_>) -> Aim {
+    Aim::named(settings.text("defrag.objective", Aim::default().name()))
+}
+
+/// Of `klopfenstein`.
 fn objective(settings: &mut Settings<'_>, optimizer: &str) -> Objective {
     if optimizer != "klopfenstein" {
         return Objective::TotalSpare;

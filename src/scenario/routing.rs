@@ -31,7 +31,9 @@ pub fn routing(
 ) -> Result<Routing> {
     let file = FileKey::plain(ROUTES).source(settings)?;
     let policy = policy(settings, topology)?;
+    let considers_all = policy_name(settings) == "auto" && !settings.has(ROUTES_PER_PAIR);
     let key = match (file, &policy) {
+        (None, _) if considers_all => return Ok(Routing::Adaptive(Metric::Hops)),
         (None, &Policy::Shortest(metric)) => return Ok(Routing::Adaptive(metric)),
         (None, &Policy::WidestShortest(metric)) if !fabric.model.is_optical() => {
             return Ok(Routing::Adaptive(metric));
@@ -78,8 +80,8 @@ fn policy(settings: &mut Settings<'_>, topology: &ScenarioNetwork) -> Result<Pol
         return Ok(Policy::Custom(added));
     }
     match name {
-        // The last two go through all candidates themselves.
-        "k-shortest" | "ff-ksp" | "mscl" => Ok(Policy::First),
+        // The last three go through all candidates themselves.
+        "k-shortest" | "ff-ksp" | "mscl" | "auto" => Ok(Policy::First),
         "widest-shortest" => metric(settings, topology).map(Policy::WidestShortest),
         "least-loaded" => Ok(Policy::LeastLoaded),
         _ => metric(settings, topology).map(Policy::Shortest),

@@ -64,6 +64,7 @@ impl SimulationSetup {
         flexible_grid::warn_of_hopeless_requests(settings, &traffic, &fabric, &mut inputs.notes);
         let schedule = schedule::schedule(settings, &traffic, &mut inputs.notes.warnings)?;
         let routing = routing::routing(settings, inputs, &topology, &fabric, &traffic)?;
+        let defrag = defrag::defrag(settings, &fabric, &traffic, &schedule, &mut inputs.notes)?;
         Ok(Self {
             logs_requests: settings.flag("output.requests", false),
             logs_defrags: settings.flag("output.defrags", true),
@@ -75,10 +76,10 @@ impl SimulationSetup {
                 &fabric.model,
                 routing,
                 &traffic,
+                defrag.as_ref(),
                 &mut inputs.notes,
             )?,
-            defrag: defrag::defrag(settings, &fabric, &traffic, &schedule, &mut inputs.notes)?
-                .map(Arc::new),
+            defrag: defrag.map(Arc::new),
             target: BlockingTarget::read(settings, &traffic)?,
             fabric,
             traffic,
@@ -249,8 +250,9 @@ impl SimulationSetup {
         let allocator = self
             .allocation
             .allocator(&fabric, stream(self.seed, replication, "assignment"));
+        let advisor = self.allocation.advisor(&fabric);
         Engine::new(
-            LiveNetwork::new(fabric, allocator, None),
+            LiveNetwork::new(fabric, allocator, advisor),
             self.initial_connections(replication),
             self.requests(replication, load_factor),
             self.schedule_at(load_factor),

@@ -46,7 +46,7 @@ fn start_trace(links: &[&str], requests: &[&str]) -> (Lab, Simulation) {
 
 /// Decides the waiting request as a study would.
 fn follow_policy(simulation: &mut Simulation) -> Option<Placement> {
-    if simulation.propose().is_none() {
+    if simulation.wants_room() {
         simulation.make_room().unwrap();
     }
     let placement = simulation.propose();
@@ -78,6 +78,11 @@ fn stepping_makes_the_decisions_of_a_study() {
         "routing.policy = 'least-loaded'\ndefrag = { optimizer = 'greedy', period = 0.5 }",
         "routing.policy = 'k-shortest'\ndefrag = { optimizer = 'auto', trigger = 'on-block' }",
         "defrag = { optimizer = 'greedy', trigger = 'gos', window = 20, gos_drop = 0.02 }",
+        "routing = { policy = 'auto', admission = 'auto' }
+         defrag = { trigger = 'on-block', objective = 'blocking' }",
+        "routing.admission = 'auto'\ndefrag = { trigger = 'on-block', objective = 'blocking' }",
+        "routing = { policy = 'auto', admission = 'auto' }\ndefrag.trigger = 'on-block'",
+        "routing.policy = 'auto'\ndefrag.optimizer = 'repack'",
     ];
     for (number, model) in MODELS.into_iter().enumerate() {
         for policy in policies {

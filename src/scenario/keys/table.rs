@@ -2,7 +2,8 @@
 
 use super::kind::ValueKind;
 use crate::connections::Fabric;
-use crate::optimizers::Method;
+use crate::optimizers::{Aim, Method};
+use crate::pricing::MAX_MOVE_COST;
 use crate::rerouting::Technique;
 use crate::solver::Effort;
 use crate::wavelength::MAX_DEMANDS;
@@ -83,8 +84,10 @@ pub const KEYS: &[(&str, ValueKind)] = &[
             "widest-shortest",
             "ff-ksp",
             "mscl",
+            "auto",
         ]),
     ),
+    ("routing.admission", ValueKind::Choice(&["all", "auto"])),
     ("routing.metric", ValueKind::Choice(&["hops", "length"])),
     ("routing.k", ValueKind::Whole(1)),
     ("routing.order", ValueKind::Choice(&["given", "spectrum"])),
@@ -101,6 +104,8 @@ pub const KEYS: &[(&str, ValueKind)] = &[
         ]),
     ),
     ("defrag.optimizer", ValueKind::Extensible(Method::NAMES)),
+    ("defrag.objective", ValueKind::Choice(Aim::NAMES)),
+    ("defrag.move_cost", ValueKind::Between(0.0, MAX_MOVE_COST)),
     (
         "defrag.trigger",
         ValueKind::Extensible(&["periodic", "gos", "on-block", "arrivals", "departures"]),
