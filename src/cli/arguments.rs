@@ -16,7 +16,8 @@ use clap_complete::Shell;
 
 use crate::capacity::optimizers::Objective;
 use crate::connections::Fabric;
-use crate::optimizers::Method;
+use crate::optimizers::{Aim, Method};
+use crate::pricing::MAX_MOVE_COST;
 use crate::rerouting::{Budget, Technique};
 use crate::solver::Effort;
 use crate::study::Shard;
@@ -248,6 +249,12 @@ pub struct DefragArguments {
         value_parser = optimizer_names()
     )]
     pub optimizer: String,
+    /// For auto: the least bandwidth, or the least blocking of later requests [default: bandwidth]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Aim::NAMES))]
+    pub objective: Option<String>,
+    /// For the objective blocking: a factor on the price of a move; more gives fewer [default: 1]
+    #[arg(long, value_name = "FACTOR", value_parser = move_cost, allow_negative_numbers = true)]
+    pub move_cost: Option<f64>,
     #[command(flatten)]
     pub state: StateArguments,
     /// The amount of counted work, from 1
@@ -331,6 +338,14 @@ fn effort_level() -> RangedU64ValueParser {
 
 fn count_up_to(most: usize) -> RangedI64ValueParser<u16> {
     value_parser!(u16).range(1..=most as i64)
+}
+
+fn move_cost(text: &str) -> Result<f64, String> {
+    let cost = text
+        .parse()
+        .ok()
+        .filter(|cost| (0.0..=MAX_MOVE_COST).contains(cost));
+    cost.ok_or_else(|| format!("write a number from 0 to {MAX_MOVE_COST}"))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -8,7 +8,8 @@ use crate::capacity::optimizers::Objective;
 use crate::connections::{Fabric, State};
 use crate::error::{Error, Place, Result};
 use crate::formats::{Notes, Source, sha256_hex};
-use crate::optimizers::Method;
+use crate::optimizers::{Aim, Method};
+use crate::pricing::{DEFAULT_MOVE_COST, LeastBlocking};
 use crate::rerouting::bound::{bounded_plan, shortest_path_bound};
 use crate::rerouting::files::{PlanFile, plan_text, read_state, state_text};
 use crate::rerouting::{Budget, Plan, Provenance, Technique, checker};
@@ -117,6 +118,8 @@ fn load_state(arguments: &StateArguments) -> Result<State> {
 struct DefragJob {
     /// `None` moves nothing, and only gives the lower bound.
     method: Option<Method>,
+    /// It stands in for `auto` under the objective `blocking`.
+    least_blocking: Option<LeastBlocking>,
     budget: Budget,
     effort: Effort,
 }
@@ -158,6 +161,7 @@ impl DefragJob {
         };
         Ok(Self {
             method,
+            least_blocking: least_blocking(arguments, method)?,
             budget,
             effort,
         })
@@ -169,7 +173,7 @@ impl DefragJob {
         if self.effort.time_limit.is_some() {
             return None;
         }
-        let settings = format!(
+        let mut settings = format!(
             "({:?}, {:?}, {:?}, {:?}, {:?})",
             env!("CARGO_PKG_VERSION"),
             solver::NAME,
@@ -177,10 +181,16 @@ impl DefragJob {
             self.budget,
             self.effort.level,
         );
+        if let Some(LeastBlocking { move_cost }) = self.least_blocking {
+            settings += &format!(" blocking {move_cost}");
+        }
         Some(sha256_hex(&format!("{settings}{}", state_text(state))))
     }
 
     fn plan(&self, state: &State) -> Result<Plan> {
+        if let Some(least_blocking) = &self.least_blocking {
+            return Ok(least_blocking.plan(state, &self.budget));
+        }
         let Some(method) = self.method else {
             let bound = shortest_path_bound(state, &self.budget);
             return Ok(bounded_plan(state, Vec::new(), bound));
@@ -188,6 +198,30 @@ impl DefragJob {
         let optimizer = method.optimizer(&state.fabric.model, self.effort);
         optimizer.plan(state, &self.budget)
     }
+}
+
+/// `None` unless the objective is `blocking`.
+fn least_blocking(
+    arguments: &DefragArguments,
+    method: Option<Method>,
+) -> Result<Option<LeastBlocking>> {
+    if arguments.objective.as_deref().map(Aim::named) != Some(Aim::Blocking) {
+        if arguments.move_cost.is_some() {
+            return Err(Place::new("--move-cost").error(
+                "only the objective blocking has this setting",
+                "remove it, or add --objective blocking",
+            ));
+        }
+        return Ok(None);
+    }
+    if method != Some(Method::Auto) {
+        return Err(Place::new("--objective").error(
+            "only auto can aim at blocking",
+            "remove it, or use --optimizer auto",
+        ));
+    }
+    let move_cost = arguments.move_cost.unwrap_or(DEFAULT_MOVE_COST);
+    Ok(Some(LeastBlocking { move_cost }))
 }
 
 /// Only with one fibre per link does a new lightpath wait for particular old ones.

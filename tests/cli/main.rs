@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod baselines;
+mod blocking;
 mod commands;
 mod compatibility;
 mod documents;
