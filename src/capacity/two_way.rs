@@ -5,7 +5,7 @@
 //!
 //! 1. Under a light load, some route that is shortest in the empty network has room. A depth-first
 //!    search, led by the distances there, finds it after a few nodes. It is tried if the last
-//!    request had such a route.
+//!    request had such a route, or if the ends are far apart.
 //! 2. Otherwise layers of nodes grow from both ends, always the smaller one, until they meet. They
 //!    stay far smaller than those from one end alone. A blocked request is mostly cut off near one
 //!    of its ends, and that side soon has no more nodes.
@@ -21,6 +21,10 @@ use crate::network::{Amount, Ends, LinkId, Network, NodeId, Route};
 
 /// The hops to a node that a side has not reached.
 const UNREACHED: u32 = u32::MAX;
+
+/// From this many hops on, the layers grow so large that the depth-first search is always worth a
+/// try. Less wastes time in a full, dense network, and more in a flat one such as a grid.
+const FAR_APART: u32 = 5;
 
 /// What a request needs of a link.
 #[derive(Clone, Copy)]
@@ -314,7 +318,7 @@ impl TwoWaySearch {
         };
         let to_go = network.hops_to(ends.target);
         self.route.clear();
-        if self.was_shortest {
+        if self.was_shortest || to_go[ends.source] >= FAR_APART {
             self.round += 1;
             let mut descent = Descent {
                 exits: &self.sides.forward.ports,
