@@ -3,5 +3,6 @@
 mod clearing;
 mod network;
 mod search;
+mod services;
 
 pub use network::BandwidthNetwork;

@@ -1,15 +1,10 @@
-//! The searches of the capacity model.
+//! The capacity model under prices, and the move of one connection.
 
-use std::sync::Arc;
-
-use super::clearing::Clearing;
 use super::search::RouteSearch;
-use crate::connections::{ConnectionId, Fabric};
+use crate::connections::ConnectionId;
 use crate::network::LinkId;
-use crate::pricing::book::{Lot, Occupant};
 use crate::pricing::market::Market;
-use crate::pricing::priced::{Clearance, Offer, PricedNetwork, Stake, Terms};
-use crate::rerouting::{Budget, Waiting};
+use crate::pricing::priced::Offer;
 
 #[derive(Clone)]
 pub struct BandwidthNetwork {
@@ -52,72 +47,5 @@ impl BandwidthNetwork {
             cost: offer.cost - old_cost,
             ..offer
         })
-    }
-}
-
-impl PricedNetwork for BandwidthNetwork {
-    fn empty(fabric: &Arc<Fabric>) -> Self {
-        Self {
-            market: Market::new(fabric),
-            search: RouteSearch::default(),
-        }
-    }
-
-    fn market(&self) -> &Market {
-        &self.market
-    }
-
-    fn market_mut(&mut self) -> &mut Market {
-        &mut self.market
-    }
-
-    fn insert(&mut self, id: ConnectionId, occupant: Occupant) {
-        self.market.insert(id, occupant);
-    }
-
-    fn remove(&mut self, id: ConnectionId) -> Occupant {
-        self.market.remove(id)
-    }
-
-    fn review(&mut self, weight: f64) {
-        self.market.review(weight);
-    }
-
-    fn set_capacities(&mut self, fabric: &Arc<Fabric>) {
-        self.market.set_capacities(fabric);
-    }
-
-    fn cost_of(&self, lot: &Lot) -> f64 {
-        self.market.cost_of_links(lot)
-    }
-
-    fn cheapest(&mut self, request: &Waiting<'_>, limit: f64) -> Option<Offer> {
-        self.search
-            .cheapest(&mut self.market, request, limit, |prices, pool| {
-                (prices.spare(pool) >= request.bandwidth).then_some(0.0)
-            })
-    }
-
-    fn cost_with_room(&mut self, request: &Waiting<'_>) -> Option<f64> {
-        let offer =
-            self.search
-                .cheapest(&mut self.market, request, f64::INFINITY, |prices, pool| {
-                    (prices.capacity(pool) >= request.bandwidth).then_some(0.0)
-                })?;
-        Some(offer.cost)
-    }
-
-    fn best_move(&mut self, id: ConnectionId, _: &Budget, limit: f64) -> Option<Offer> {
-        self.best_move_off(id, None, limit)
-    }
-
-    fn clear(
-        &mut self,
-        request: &Waiting<'_>,
-        terms: Terms<'_>,
-        _: Stake,
-        limit: f64,
-    ) -> Option<Clearance> {
-        Clearing::new(self, request, terms, limit).cheapest()
     }
 }

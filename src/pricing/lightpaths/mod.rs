@@ -10,6 +10,7 @@ mod network;
 mod openings;
 mod routes;
 mod search;
+mod services;
 mod spectrum;
 
 pub use network::LightpathNetwork;

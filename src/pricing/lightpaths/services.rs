@@ -1,0 +1,102 @@
+//! The searches of the optical models.
+
+use std::sync::Arc;
+
+use super::clearing;
+use super::damage::Damage;
+use super::network::LightpathNetwork;
+use super::search::LightpathFinder;
+use super::spectrum::Spectrum;
+use crate::connections::{ConnectionId, Fabric};
+use crate::pricing::book::{Lot, Occupant};
+use crate::pricing::market::Market;
+use crate::pricing::priced::{Clearance, Offer, PricedNetwork, Stake, Terms};
+use crate::rerouting::{Budget, Waiting};
+
+impl PricedNetwork for LightpathNetwork {
+    fn empty(fabric: &Arc<Fabric>) -> Self {
+        let market = Market::new(fabric);
+        Self {
+            spectrum: Spectrum::empty(fabric),
+            damage: Damage::new(&market),
+            finder: LightpathFinder::new(fabric),
+            market,
+        }
+    }
+
+    fn market(&self) -> &Market {
+        &self.market
+    }
+
+    fn market_mut(&mut self) -> &mut Market {
+        &mut self.market
+    }
+
+    fn insert(&mut self, id: ConnectionId, occupant: Occupant) {
+        self.spectrum.take(&self.market.fabric, &occupant.lot);
+        self.market.insert(id, occupant);
+    }
+
+    fn remove(&mut self, id: ConnectionId) -> Occupant {
+        let occupant = self.market.remove(id);
+        self.spectrum.give_back(&self.market.fabric, &occupant.lot);
+        occupant
+    }
+
+    fn review(&mut self, weight: f64) {
+        self.market.review(weight);
+        self.damage.review(&self.market);
+    }
+
+    fn set_capacities(&mut self, fabric: &Arc<Fabric>) {
+        self.market.set_capacities(fabric);
+        self.spectrum = Spectrum::empty(fabric);
+        let book = &self.market.book;
+        for id in book.ids() {
+            self.spectrum.take(fabric, &book.occupant(id).lot);
+        }
+    }
+
+    fn cost_of(&self, lot: &Lot) -> f64 {
+        self.market.cost_of_links(lot) + self.damage_of(lot)
+    }
+
+    fn cheapest(&mut self, request: &Waiting<'_>, limit: f64) -> Option<Offer> {
+        self.finder.cheapest(
+            &mut self.market,
+            &self.spectrum,
+            &self.damage,
+            request,
+            limit,
+        )
+    }
+
+    fn cost_with_room(&mut self, request: &Waiting<'_>) -> Option<f64> {
+        let lots = self
+            .finder
+            .cheapest_routes(&mut self.market, request, 1, f64::INFINITY);
+        Some(self.market.cost_of_links(lots.first()?))
+    }
+
+    fn best_move(&mut self, id: ConnectionId, budget: &Budget, limit: f64) -> Option<Offer> {
+        let occupant = self.market.book.occupant(id).clone();
+        self.in_place_of(&occupant.lot, |network, old_cost| {
+            let request = occupant.as_request();
+            let offer = network.cheapest_from(&occupant.lot, &request, budget, limit + old_cost)?;
+            Some(Offer {
+                cost: offer.cost - old_cost,
+                ..offer
+            })
+        })
+    }
+
+    fn clear(
+        &mut self,
+        request: &Waiting<'_>,
+        terms: Terms<'_>,
+        stake: Stake,
+        limit: f64,
+    ) -> Option<Clearance> {
+        clearing::cheapest(self, request, terms, stake, limit)
+    }
+}
