@@ -241,7 +241,7 @@ impl<N: PricedNetwork> Advisor for PriceAdvisor<N> {
         };
         let terms = Terms {
             budget,
-            move_price: self.worth.move_price(self.network.market()),
+            move_price: self.worth.move_price(self.network.market(), stake),
         };
         let waiting = Waiting::new(request, &self.routing);
         let clearance = self.network.clear(&waiting, terms, stake, limit)?;

@@ -51,7 +51,7 @@ const OF_LIGHTPATHS: PriceParameters = PriceParameters {
     shared_price: 0.33,
     rest_charge: 0.0,
     blocked_cost: 0.17,
-    move_price: 0.8,
+    move_price: 1.0,
     planned_move_price: 0.08,
 };
 

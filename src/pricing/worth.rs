@@ -6,6 +6,7 @@
 //! no room, a unit of capacity is then worth little, and few others are refused for its sake.
 
 use super::market::Market;
+use super::priced::Stake;
 
 /// It multiplies the price of a move.
 pub const DEFAULT_MOVE_COST: f64 = 1.0;
@@ -28,6 +29,10 @@ const POWER_OF_SHARE_LOST: f64 = 0.25;
 const LEAST_FACTOR: f64 = 0.3;
 const LARGEST_FACTOR: f64 = 1.6;
 
+/// A move that spares a detour pays by sparing later shortages. Where fewer requests than this
+/// share meet one, its price rises with the root of how many times fewer they are.
+const SHARE_SHORT_FOR_FULL_GAIN: f64 = 0.1;
+
 #[derive(Clone)]
 pub struct Worth {
     move_cost: f64,
@@ -36,11 +41,14 @@ pub struct Worth {
     /// Their means: what their links would have charged, and what they lost, in blocked requests.
     mean_cost: f64,
     mean_loss: f64,
-    /// Recent requests, and those of them that were lost for lack of room. Older ones count less.
+    /// Recent requests, those of them that found no room, and those that were lost for that. Older
+    /// ones count less.
     offered: f64,
+    short: f64,
     lost: f64,
-    /// For the share of those at the last review.
+    /// For those shares at the last review.
     load_factor: f64,
+    detour_factor: f64,
 }
 
 impl Worth {
@@ -51,8 +59,10 @@ impl Worth {
             mean_cost: 0.0,
             mean_loss: 1.0,
             offered: 0.0,
+            short: 0.0,
             lost: 0.0,
             load_factor: 1.0,
+            detour_factor: 1.0,
         }
     }
 
@@ -64,6 +74,7 @@ impl Worth {
     pub fn note_shortage(&mut self, cost: f64, moves: Option<usize>) {
         let loss_of = |moves: usize| moves as f64 * self.move_cost * LOSS_OF_A_MOVE;
         let loss = moves.map_or(1.0, loss_of).clamp(LOSS_OF_A_MOVE, 1.0);
+        self.short += 1.0;
         self.lost += f64::from(u8::from(moves.is_none()));
         self.shortages = SHORTAGES_REMEMBERED.min(self.shortages + 1.0);
         self.mean_cost += (cost - self.mean_cost) / self.shortages;
@@ -75,7 +86,10 @@ impl Worth {
         let share_lost = self.lost / self.offered.max(1.0);
         let factor = (share_lost / USUAL_SHARE_LOST).powf(POWER_OF_SHARE_LOST);
         self.load_factor = factor.clamp(LEAST_FACTOR, LARGEST_FACTOR);
+        let times_fewer = SHARE_SHORT_FOR_FULL_GAIN * self.offered / self.short.max(1.0);
+        self.detour_factor = times_fewer.max(1.0).sqrt();
         self.offered *= kept;
+        self.short *= kept;
         self.lost *= kept;
     }
 
@@ -94,8 +108,13 @@ impl Worth {
     }
 
     /// What a move for a waiting request must save.
-    pub fn move_price(&self, market: &Market) -> f64 {
-        self.move_cost * market.prices.parameters().move_price * self.cost_of_shortage(market)
+    pub fn move_price(&self, market: &Market, stake: Stake) -> f64 {
+        let share = market.prices.parameters().move_price;
+        let price = self.move_cost * share * self.cost_of_shortage(market);
+        match stake {
+            Stake::Detour => self.detour_factor * price,
+            Stake::Loss => price,
+        }
     }
 
     /// What a move of a plan must save.

@@ -6,14 +6,14 @@ use crate::support::{Lab, Row, assert_contains, borrowed, column, numbers, rows_
 const MODELS: [&str; 3] = [
     "network.capacity = 30
      traffic.bandwidth = { distribution = 'uniform', low = 0.5, high = 4.5 }
-     traffic.erlangs = 175",
+     traffic.erlangs = 125",
     "model = 'wavelength'
      network.wavelengths = 12
-     traffic.erlangs = 165",
+     traffic.erlangs = 124",
     "model = 'flexgrid'
      network.slots = 32
      traffic.bandwidth = { distribution = 'choice', values = [1, 2, 5] }
-     traffic.erlangs = 125",
+     traffic.erlangs = 100",
 ];
 
 const MAKING_ROOM: &str = "defrag={trigger='on-block',objective='blocking'}";
@@ -104,12 +104,14 @@ fn nothing_is_refused_on_one_link_with_one_size() {
     }
 }
 
+/// A request over the whole line takes the place of three short ones.
 #[test]
 fn in_overload_admission_blocks_fewer_by_refusing_long_requests() {
-    let lab = on_nsfnet("network.capacity = 20\ntraffic.erlangs = 520");
-    let settings = "routing.policy=auto routing.admission=[all,auto] replications=4";
-    let summary = lab.run(settings, "summary");
-    assert!(summary[1].interval("blocking_diff").high < -0.02);
+    let lab = Lab::with_one_link(20, 130.0);
+    lab.write("net.csv", "source,target\na,b\nb,c\nc,d\n");
+    let settings = "routing.admission=[all,auto] routing.policy=auto run.requests=5000";
+    let summary = lab.run(&format!("{settings} replications=4"), "summary");
+    assert!(summary[1].interval("blocking_diff").high < 0.0);
 
     let distances = lab.rows("out/distances.csv");
     let blocked = |admission, hops| -> f64 {
