@@ -73,13 +73,13 @@ impl<'a> Curves<'a> {
         Some(Self::along(results, Some(axis_key)))
     }
 
-    /// For marks that bring their own horizontal position on `x`. Only a swept limit joins them.
-    pub fn along_limit(results: &'a Results, x: Scale) -> Self {
-        let mut keys = results.keys.iter();
-        let limit = keys.position(|key| key.starts_with("plan.limit."));
+    /// For marks that bring their own horizontal position on `x`. They are joined along the first
+    /// swept key that `joins` them, if there is one.
+    pub fn joined(results: &'a Results, x: Scale, joins: impl Fn(&str) -> bool) -> Self {
+        let axis_key = results.keys.iter().position(|key| joins(key));
         Self {
             x,
-            ..Self::along(results, limit)
+            ..Self::along(results, axis_key)
         }
     }
 

@@ -54,11 +54,15 @@ fn plot_front(results: &Results, content: &mut Content) {
         y: Scale::new("Lit in a period (wavelength-links)", ScaleKind::Linear),
     };
     let x = Scale::new("Lightpath changes (wavelength-links)", ScaleKind::FromZero);
-    Curves::along_limit(results, x).plot(content, figure, |_, point| {
-        let changes = results.estimate(point, "lightpath_changes")?;
-        let lit = results.estimate(point, "mean_wavelength_links")?;
-        Some(Mark::at(changes.mean, lit.mean))
-    });
+    Curves::joined(results, x, |key| key.starts_with("plan.limit.")).plot(
+        content,
+        figure,
+        |_, point| {
+            let changes = results.estimate(point, "lightpath_changes")?;
+            let lit = results.estimate(point, "mean_wavelength_links")?;
+            Some(Mark::at(changes.mean, lit.mean))
+        },
+    );
 }
 
 fn plot_feasibility(curves: &Curves<'_>, content: &mut Content) {

@@ -2,7 +2,7 @@
 //!
 //! A figure or column for which a study has no values is left out.
 
-use super::chart::{AS_IS, Content, Figure, PERCENT, Scale, ScaleKind};
+use super::chart::{AS_IS, Content, Figure, Mark, PERCENT, Scale, ScaleKind};
 use super::curves::Curves;
 use super::events::{DefragEvents, saving_scale};
 use super::over_time::OverTime;
@@ -11,8 +11,9 @@ use super::summary_table::{SummaryColumn, summary_table};
 use super::{fairness, floors, links};
 use crate::error::Result;
 
-const FIGURES: [&str; 13] = [
+const FIGURES: [&str; 14] = [
     "target-load",
+    "load-by-moves",
     "blocking",
     "blocking-by-size",
     "blocking-by-distance",
@@ -40,6 +41,14 @@ const SUMMARY_COLUMNS: [SummaryColumn; 10] = [
     SummaryColumn::percent("fragmentation %", "mean_fragmentation"),
 ];
 
+/// Keys that give a policy more or fewer moves.
+const DOSES: [&str; 4] = [
+    "defrag.move_cost",
+    "defrag.period",
+    "defrag.every",
+    "defrag.max_reroutings",
+];
+
 const INTERVALS: &str = "Bars are 95% intervals.";
 
 /// Whether [`content`] may have a figure of this name.
@@ -55,6 +64,7 @@ pub fn content(results: &Results) -> Result<Content> {
     let bandwidth = bandwidth_scale(results);
 
     plot_target_load(&curves, &mut content);
+    plot_load_by_moves(results, &mut content);
     plot_blocking(results, &curves, &mut content);
     plot_mean_bandwidth(&curves, &bandwidth, &mut content);
     fairness::plot_by_size(results, &focus, &mut content)?;
@@ -86,6 +96,29 @@ fn plot_target_load(curves: &Curves<'_>, content: &mut Content) {
         y: Scale::new("Offered load (Erlang)", ScaleKind::Linear),
     };
     curves.plot_metric(content, figure, "target_erlangs", AS_IS);
+}
+
+/// Only for a study with a target in which something moves.
+fn plot_load_by_moves(results: &Results, content: &mut Content) {
+    let moves_at = |point| {
+        let moves = results.estimate(point, "reroutings")?.mean;
+        Some(PERCENT * moves / results.estimate(point, "offered")?.mean)
+    };
+    if !(0..results.points.len()).any(|point| moves_at(point) > Some(0.0)) {
+        return;
+    }
+    let figure = Figure {
+        name: "load-by-moves",
+        title: "Carried load against moves, at the blocking target",
+        caption: INTERVALS,
+        y: Scale::new("Carried load (Erlang)", ScaleKind::Linear),
+    };
+    let x = Scale::new("Moves per 100 requests", ScaleKind::FromZero);
+    Curves::joined(results, x, |key| DOSES.contains(&key)).plot(content, figure, |_, point| {
+        results.estimate(point, "target_erlangs")?;
+        let carried = results.estimate(point, "mean_connections")?;
+        Some(Mark::of(moves_at(point)?, carried))
+    });
 }
 
 fn plot_blocking(results: &Results, curves: &Curves<'_>, content: &mut Content) {

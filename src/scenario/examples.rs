@@ -43,7 +43,8 @@ pub const GROUPS: &[Group] = &[
             "capacity-load-curve",
             "capacity-triggers",
             "capacity-routing",
-            "capacity-target-load"
+            "capacity-target-load",
+            "capacity-blocking"
         ),
     },
     Group {
@@ -63,6 +64,7 @@ pub const GROUPS: &[Group] = &[
         examples: embed!(
             "flexgrid-load-curve",
             "flexgrid-target-load",
+            "flexgrid-blocking",
             "flexgrid-deeprmsa"
         ),
     },
