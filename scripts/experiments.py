@@ -1,39 +1,10 @@
 """The experiments that reproduce.py runs."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-
 import baseline_tables
 import published
 import result_tables as tables
-
-Table = Callable[[tables.Studies], Iterator[tables.Row]]
-
-
-@dataclass
-class Study:
-    name: str
-    example: str
-    settings: str
-    """Overrides of the built-in example, separated by spaces."""
-    quick: str = ""
-    """Further ones for the quick mode."""
-    figures: str = ""
-
-
-@dataclass
-class Experiment:
-    name: str
-    title: str
-    table: Table
-    studies: list[Study]
-    needs_highs: bool = False
-    needs_sndlib: bool = False
-    page: str = "papers.md"
-    """The page of docs/ that shows its tables."""
-    more_tables: dict[str, Table] = field(default_factory=dict)
-    """By the name of their file."""
-
+from blocking_experiments import BLOCKING
+from experiment import Experiment, Study
 
 ONE_EVENT = "run={warmup=4,duration=1} defrag.period=5 defrag.effort=25"
 TRIGGERS = "defrag.trigger=[periodic,gos,on-block] defrag.max_reroutings=[10,60] defrag.optimizer=[none,auto]"
@@ -427,4 +398,4 @@ BASELINES = [
     ),
 ]
 
-EXPERIMENTS = CAPACITY + WAVELENGTH + LAYOUT + TOPOLOGY + OPEN_QUESTIONS + BASELINES
+EXPERIMENTS = CAPACITY + WAVELENGTH + LAYOUT + TOPOLOGY + OPEN_QUESTIONS + BASELINES + BLOCKING

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Regenerates results/, and the tables of docs/papers.md and docs/baselines.md.
+"""Regenerates results/, and the tables of docs/papers.md, docs/baselines.md and docs/blocking.md.
 
 Stop it at any time: the same command does only the missing runs. Parts that need HiGHS are skipped unless
 scripts/with-highs has built that variant, and those on SNDlib's networks unless --sndlib names their folder.
@@ -16,7 +16,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import real_networks
-from experiments import EXPERIMENTS, Experiment, Study
+from experiment import Experiment, Study
+from experiments import EXPERIMENTS
 from result_tables import Results, Row
 
 ROOT = Path(__file__).resolve().parent.parent
