@@ -6,8 +6,10 @@ use std::sync::Arc;
 use super::bandwidth::BandwidthNetwork;
 use super::book::{Lot, Occupant};
 use super::lightpaths::LightpathNetwork;
+use super::market::Market;
 use super::parameters::{
-    LINKS_REVIEWED_PER_REQUEST, REVIEWS_PER_TURNOVER, SHARE_OF_RUN_REMEMBERED, TURNOVERS_REMEMBERED,
+    LINKS_REVIEWED_PER_REQUEST, OnShortage, REVIEWS_PER_TURNOVER, SHARE_OF_RUN_REMEMBERED,
+    TURNOVERS_REMEMBERED,
 };
 use super::priced::{Offer, PricedNetwork, Relocation, Stake, Terms};
 use super::relief::relieve;
@@ -28,6 +30,7 @@ pub struct Aims {
     /// If not, the allocator's policy places the requests.
     pub routes: bool,
     pub refuses: bool,
+    pub on_shortage: OnShortage,
     /// It multiplies the price of a move.
     pub move_cost: f64,
 }
@@ -46,8 +49,8 @@ pub fn advisor(fabric: &Arc<Fabric>, routing: Routing, aims: Aims) -> Box<dyn Ad
 struct Case {
     /// If it found no room on arrival: what it would have cost.
     shortage: Option<f64>,
-    /// Since its arrival.
-    moves: usize,
+    /// Whether connections have moved since its arrival.
+    has_caused_moves: bool,
 }
 
 /// The last answer of the search, which holds until the network changes.
@@ -74,7 +77,7 @@ struct PriceAdvisor<N> {
 impl<N: PricedNetwork> PriceAdvisor<N> {
     fn new(fabric: &Arc<Fabric>, routing: Routing, aims: Aims) -> Self {
         Self {
-            network: N::empty(fabric),
+            network: N::new(Market::new(fabric, aims.on_shortage)),
             routing,
             aims,
             worth: Worth::new(aims.move_cost),
@@ -124,8 +127,13 @@ impl<N: PricedNetwork> PriceAdvisor<N> {
             .cost_of(&Lot::new(fabric, request.bandwidth, placement))
     }
 
+    /// The cost above which a request is refused.
     fn admission_limit(&self) -> f64 {
-        let limit = self.worth.admission_limit(self.network.market());
+        // Moves that were made for a request must not be in vain.
+        if !self.aims.refuses || self.case.has_caused_moves {
+            return f64::INFINITY;
+        }
+        let limit = self.worth.of_request(self.network.market());
         if self.aims.routes {
             limit
         } else {
@@ -151,11 +159,8 @@ impl<N: PricedNetwork> Advisor for PriceAdvisor<N> {
     }
 
     fn note_decision(&mut self, is_accepted: bool) {
-        self.worth.note_request();
-        if let Some(cost) = self.case.shortage.take() {
-            let moves = is_accepted.then_some(self.case.moves);
-            self.worth.note_shortage(cost, moves);
-        }
+        self.worth
+            .note_decision(self.case.shortage.take(), is_accepted);
     }
 
     fn note_connection(&mut self, id: ConnectionId, request: &Request, placement: &Placement) {
@@ -178,7 +183,7 @@ impl<N: PricedNetwork> Advisor for PriceAdvisor<N> {
     }
 
     fn note_moves(&mut self, moves: &[Move]) {
-        self.case.moves += moves.len();
+        self.case.has_caused_moves |= !moves.is_empty();
         let network = self.changed_network();
         // A repacking has no order in which its connections could move one by one.
         let occupants: Vec<Occupant> = moves.iter().map(|made| network.remove(made.id)).collect();
@@ -210,9 +215,8 @@ impl<N: PricedNetwork> Advisor for PriceAdvisor<N> {
         } else if !allocator.propose(request, placement) {
             return Verdict::Blocked;
         }
-        // Moves that were made for a request must not be in vain.
-        let may_refuse = self.aims.refuses && self.case.moves == 0;
-        if may_refuse && self.cost_of(request, placement) > self.admission_limit() {
+        let limit = self.admission_limit();
+        if limit.is_finite() && self.cost_of(request, placement) > limit {
             Verdict::Refused
         } else {
             Verdict::Fits
@@ -237,7 +241,10 @@ impl<N: PricedNetwork> Advisor for PriceAdvisor<N> {
                 let least = cheapest.map_or(cost, |offer| offer.cost.min(cost));
                 (Stake::Detour, least)
             }
-            None => (Stake::Loss, self.worth.of_request(market)),
+            None => {
+                let most = self.worth.most_for_room(market);
+                (Stake::Loss, most.min(self.admission_limit()))
+            }
         };
         let terms = Terms {
             budget,

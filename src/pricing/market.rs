@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::book::{Book, Lot, Occupant};
 use super::census::Census;
 use super::outlook::Outlook;
+use super::parameters::{OnShortage, PriceParameters};
 use super::prices::LinkPrices;
 use crate::connections::{ConnectionId, Fabric};
 
@@ -27,12 +28,12 @@ pub struct Market {
 }
 
 impl Market {
-    pub fn new(fabric: &Arc<Fabric>) -> Self {
+    pub fn new(fabric: &Arc<Fabric>, on_shortage: OnShortage) -> Self {
         Self {
             fabric: fabric.clone(),
             book: Book::new(fabric),
             census: Census::new(fabric),
-            prices: LinkPrices::new(fabric),
+            prices: LinkPrices::new(fabric, PriceParameters::of(&fabric.model, on_shortage)),
             outlook: Outlook::new(fabric),
             trials: Vec::new(),
         }

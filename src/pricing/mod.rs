@@ -33,4 +33,5 @@ mod worth;
 
 pub use advisor::{Aims, advisor};
 pub use optimizer::LeastBlocking;
+pub use parameters::OnShortage;
 pub use worth::{DEFAULT_MOVE_COST, MAX_MOVE_COST};

@@ -6,6 +6,8 @@
 use super::bandwidth::BandwidthNetwork;
 use super::book::{Lot, Occupant};
 use super::lightpaths::LightpathNetwork;
+use super::market::Market;
+use super::parameters::OnShortage;
 use super::priced::{PricedNetwork, Terms};
 use super::relief::relieve;
 use super::worth::Worth;
@@ -53,7 +55,7 @@ impl LeastBlocking {
 /// The entry of each id is the connection's index in the state.
 pub(super) fn priced<N: PricedNetwork>(state: &State) -> N {
     let fabric = &state.fabric;
-    let mut network = N::empty(fabric);
+    let mut network = N::new(Market::new(fabric, OnShortage::Block));
     for (index, connection) in state.connections.iter().enumerate() {
         let lot = Lot::new(fabric, connection.bandwidth, &connection.placement);
         let census = &mut network.market_mut().census;

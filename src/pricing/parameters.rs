@@ -40,7 +40,7 @@ const OF_BANDWIDTH: PriceParameters = PriceParameters {
     shared_price: 0.3,
     rest_charge: 0.17,
     blocked_cost: 0.43,
-    move_price: 0.2,
+    move_price: 0.17,
     planned_move_price: 0.05,
 };
 
@@ -51,16 +51,39 @@ const OF_LIGHTPATHS: PriceParameters = PriceParameters {
     shared_price: 0.33,
     rest_charge: 0.0,
     blocked_cost: 0.17,
-    move_price: 1.0,
+    move_price: 0.5,
     planned_move_price: 0.08,
 };
 
+/// Where moves make room, a full link is less of a threat, and a wasted rest is more of one.
+const OF_BANDWIDTH_WITH_ROOM_MADE: PriceParameters = PriceParameters {
+    full_price: 0.08,
+    rest_charge: 0.5,
+    blocked_cost: 0.36,
+    ..OF_BANDWIDTH
+};
+
+const OF_LIGHTPATHS_WITH_ROOM_MADE: PriceParameters = PriceParameters {
+    pressure_range: 0.5,
+    full_price: 0.08,
+    blocked_cost: 0.14,
+    ..OF_LIGHTPATHS
+};
+
+/// Whether a request without room can count on moves.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OnShortage {
+    Block,
+    MakeRoom,
+}
+
 impl PriceParameters {
-    pub fn of(model: &Model) -> Self {
-        if model.is_optical() {
-            OF_LIGHTPATHS
-        } else {
-            OF_BANDWIDTH
+    pub fn of(model: &Model, on_shortage: OnShortage) -> Self {
+        match (model, on_shortage) {
+            (Model::Capacity, OnShortage::Block) => OF_BANDWIDTH,
+            (Model::Capacity, OnShortage::MakeRoom) => OF_BANDWIDTH_WITH_ROOM_MADE,
+            (_, OnShortage::Block) => OF_LIGHTPATHS,
+            (_, OnShortage::MakeRoom) => OF_LIGHTPATHS_WITH_ROOM_MADE,
         }
     }
 }

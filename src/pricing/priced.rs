@@ -44,7 +44,8 @@ pub enum Stake {
 }
 
 pub trait PricedNetwork: Clone + Send + 'static {
-    fn empty(fabric: &Arc<Fabric>) -> Self;
+    /// The market has no connection yet.
+    fn new(market: Market) -> Self;
 
     fn market(&self) -> &Market;
     fn market_mut(&mut self) -> &mut Market;

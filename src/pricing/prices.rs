@@ -36,8 +36,7 @@ pub struct LinkPrices {
 
 impl LinkPrices {
     /// Until the first review, all links cost the same.
-    pub fn new(fabric: &Fabric) -> Self {
-        let parameters = PriceParameters::of(&fabric.model);
+    pub fn new(fabric: &Fabric, parameters: PriceParameters) -> Self {
         let idle = |link| Pool {
             capacity: fabric.usable_capacity(link),
             spare: fabric.usable_capacity(link),

@@ -1,9 +1,10 @@
 //! Which cost equals one blocked request, and which one move.
 //!
 //! The requests that find no room, the *shortages*, tell that. A little more capacity on their
-//! routes would have served them, so that capacity is worth about what they have lost: a whole
-//! request, or only the moves that made room. Where large or long requests are the ones that find
-//! no room, a unit of capacity is then worth little, and few others are refused for its sake.
+//! routes would have served them. So what their links would have charged is worth about one move
+//! or a few, and for those that no move could save, about one request. Where large or long requests
+//! are the ones that are lost, a unit of capacity is then worth little, and few others are refused
+//! for its sake.
 
 use super::market::Market;
 use super::priced::Stake;
@@ -12,14 +13,15 @@ use super::priced::Stake;
 pub const DEFAULT_MOVE_COST: f64 = 1.0;
 pub const MAX_MOVE_COST: f64 = 1000.0;
 
-/// In blocked requests, at that default. No shortage counts as less.
-const LOSS_OF_A_MOVE: f64 = 0.01;
+/// Unless requests may be refused, room is made for one at up to this many times the cost of a
+/// usual shortage. Only moves that have been made very dear come near that.
+const MOST_FOR_ROOM: f64 = 25.0;
 
-/// The means are over about so many shortages.
-const SHORTAGES_REMEMBERED: f64 = 250.0;
+/// The mean costs are over about so many requests.
+const REQUESTS_REMEMBERED: f64 = 250.0;
 
-/// No request is refused before there have been so many.
-const SHORTAGES_BEFORE_REFUSING: f64 = 5.0;
+/// No request is refused before so many have been lost.
+const LOSSES_BEFORE_REFUSING: f64 = 5.0;
 
 /// Freed capacity is more surely used again the more requests are lost for lack of room. So the
 /// parameter `blocked_cost`, which holds at the usual share of those, grows with this power of
@@ -30,24 +32,39 @@ const LEAST_FACTOR: f64 = 0.3;
 const LARGEST_FACTOR: f64 = 1.6;
 
 /// A move that spares a detour pays by sparing later shortages. Where fewer requests than this
-/// share meet one, its price rises with the root of how many times fewer they are.
+/// share meet one, its price rises with this power of how many times fewer they are.
 const SHARE_SHORT_FOR_FULL_GAIN: f64 = 0.1;
+const POWER_OF_RARITY: f64 = 0.75;
+
+/// Some of the requests that found no room.
+#[derive(Clone, Default)]
+struct Shortages {
+    /// So far, up to [`REQUESTS_REMEMBERED`].
+    seen: f64,
+    /// What their links would have charged.
+    mean_cost: f64,
+    /// Older ones count less.
+    recent: f64,
+}
+
+impl Shortages {
+    fn add(&mut self, cost: f64) {
+        self.seen = REQUESTS_REMEMBERED.min(self.seen + 1.0);
+        self.mean_cost += (cost - self.mean_cost) / self.seen;
+        self.recent += 1.0;
+    }
+}
 
 #[derive(Clone)]
 pub struct Worth {
     move_cost: f64,
-    /// So far, up to [`SHORTAGES_REMEMBERED`].
-    shortages: f64,
-    /// Their means: what their links would have charged, and what they lost, in blocked requests.
-    mean_cost: f64,
-    mean_loss: f64,
-    /// Recent requests, those of them that found no room, and those that were lost for that. Older
-    /// ones count less.
-    offered: f64,
-    short: f64,
-    lost: f64,
-    /// For those shares at the last review.
-    load_factor: f64,
+    /// Older requests count less.
+    recent_requests: f64,
+    shortages: Shortages,
+    /// Those for which no room was made.
+    losses: Shortages,
+    /// For their shares at the last review.
+    loss_factor: f64,
     detour_factor: f64,
 }
 
@@ -55,56 +72,51 @@ impl Worth {
     pub fn new(move_cost: f64) -> Self {
         Self {
             move_cost,
-            shortages: 0.0,
-            mean_cost: 0.0,
-            mean_loss: 1.0,
-            offered: 0.0,
-            short: 0.0,
-            lost: 0.0,
-            load_factor: 1.0,
+            recent_requests: 0.0,
+            shortages: Shortages::default(),
+            losses: Shortages::default(),
+            loss_factor: 1.0,
             detour_factor: 1.0,
         }
     }
 
-    pub fn note_request(&mut self) {
-        self.offered += 1.0;
-    }
-
-    /// A request that would have had this `cost` found no room. `moves` served it, if any did.
-    pub fn note_shortage(&mut self, cost: f64, moves: Option<usize>) {
-        let loss_of = |moves: usize| moves as f64 * self.move_cost * LOSS_OF_A_MOVE;
-        let loss = moves.map_or(1.0, loss_of).clamp(LOSS_OF_A_MOVE, 1.0);
-        self.short += 1.0;
-        self.lost += f64::from(u8::from(moves.is_none()));
-        self.shortages = SHORTAGES_REMEMBERED.min(self.shortages + 1.0);
-        self.mean_cost += (cost - self.mean_cost) / self.shortages;
-        self.mean_loss += (loss - self.mean_loss) / self.shortages;
+    /// `shortage` is what a request without room would have cost.
+    pub fn note_decision(&mut self, shortage: Option<f64>, is_accepted: bool) {
+        self.recent_requests += 1.0;
+        let Some(cost) = shortage else {
+            return;
+        };
+        self.shortages.add(cost);
+        if !is_accepted {
+            self.losses.add(cost);
+        }
     }
 
     /// Keeps this share of the counts of requests.
     pub fn review(&mut self, kept: f64) {
-        let share_lost = self.lost / self.offered.max(1.0);
+        let share_lost = self.losses.recent / self.recent_requests.max(1.0);
         let factor = (share_lost / USUAL_SHARE_LOST).powf(POWER_OF_SHARE_LOST);
-        self.load_factor = factor.clamp(LEAST_FACTOR, LARGEST_FACTOR);
-        let times_fewer = SHARE_SHORT_FOR_FULL_GAIN * self.offered / self.short.max(1.0);
-        self.detour_factor = times_fewer.max(1.0).sqrt();
-        self.offered *= kept;
-        self.short *= kept;
-        self.lost *= kept;
+        self.loss_factor = factor.clamp(LEAST_FACTOR, LARGEST_FACTOR);
+        let for_full_gain = SHARE_SHORT_FOR_FULL_GAIN * self.recent_requests;
+        let times_fewer = for_full_gain / self.shortages.recent.max(1.0);
+        self.detour_factor = times_fewer.max(1.0).powf(POWER_OF_RARITY);
+
+        self.recent_requests *= kept;
+        self.shortages.recent *= kept;
+        self.losses.recent *= kept;
     }
 
-    /// The cost that equals one blocked request.
+    /// The cost that equals one blocked request, and above which a request is better refused.
     pub fn of_request(&self, market: &Market) -> f64 {
-        let in_requests = market.prices.parameters().blocked_cost * self.load_factor;
-        self.cost_of_shortage(market) / (in_requests * self.mean_loss)
-    }
-
-    /// The cost above which a request is better refused.
-    pub fn admission_limit(&self, market: &Market) -> f64 {
-        if self.shortages < SHORTAGES_BEFORE_REFUSING {
+        if self.losses.seen < LOSSES_BEFORE_REFUSING {
             return f64::INFINITY;
         }
-        self.of_request(market)
+        self.losses.mean_cost / (market.prices.parameters().blocked_cost * self.loss_factor)
+    }
+
+    /// What a request without room may cost, with the moves that make it.
+    pub fn most_for_room(&self, market: &Market) -> f64 {
+        MOST_FOR_ROOM * self.cost_of_shortage(market)
     }
 
     /// What a move for a waiting request must save.
@@ -124,8 +136,8 @@ impl Worth {
     }
 
     fn cost_of_shortage(&self, market: &Market) -> f64 {
-        if self.shortages > 0.0 {
-            self.mean_cost
+        if self.shortages.seen > 0.0 {
+            self.shortages.mean_cost
         } else {
             market.guess_blocked_cost()
         }

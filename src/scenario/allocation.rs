@@ -7,11 +7,11 @@ use super::routing::{POLICY, ROUTES_PER_PAIR, policy_name};
 use super::settings::Settings;
 use crate::capacity::{CapacityAllocator, TieBreak};
 use crate::connections::{Fabric, Model, Routing};
-use crate::engine::{Advisor, Allocator, Defrag, Means};
+use crate::engine::{Advisor, Allocator, Defrag, Means, Trigger};
 use crate::error::Result;
 use crate::flexgrid::{FlexgridAllocator, Mscl, Rivals, SlotRule};
 use crate::formats::{Notes, limits};
-use crate::pricing::{self, Aims, DEFAULT_MOVE_COST};
+use crate::pricing::{self, Aims, DEFAULT_MOVE_COST, OnShortage};
 use crate::spectrum::Assignment;
 use crate::traffic::{Stream, Traffic};
 use crate::wavelength::{Precedence, WavelengthAllocator};
@@ -127,9 +127,14 @@ fn aims(settings: &mut Settings<'_>, defrag: Option<&Defrag>) -> Option<Aims> {
     } else {
         DEFAULT_MOVE_COST
     };
+    let on_shortage = match defrag.map(|defrag| &defrag.trigger) {
+        Some(Trigger::OnBlock) => OnShortage::MakeRoom,
+        _ => OnShortage::Block,
+    };
     (routes || refuses || moves).then_some(Aims {
         routes,
         refuses,
+        on_shortage,
         move_cost,
     })
 }

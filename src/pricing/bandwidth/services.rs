@@ -12,9 +12,9 @@ use crate::pricing::priced::{Clearance, Offer, PricedNetwork, Stake, Terms};
 use crate::rerouting::{Budget, Waiting};
 
 impl PricedNetwork for BandwidthNetwork {
-    fn empty(fabric: &Arc<Fabric>) -> Self {
+    fn new(market: Market) -> Self {
         Self {
-            market: Market::new(fabric),
+            market,
             search: RouteSearch::default(),
         }
     }

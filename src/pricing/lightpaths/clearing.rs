@@ -1,9 +1,10 @@
 //! Frees a block for a request by moving the lightpaths in its way.
 //!
 //! The [`Openings`] on the cheapest routes are tried in order of their estimates. The block is
-//! promised to the request, and each blocker moves to its cheapest lot outside it. If that fails
-//! for a request that would be lost, a blocker may in turn have a block cleared for it. Every
-//! attempt is undone, and the cheapest is returned.
+//! promised to the request, and each blocker moves to its cheapest lot outside it. Where several
+//! fibres carry the wavelength, the lightpath with the cheapest move leaves. If all that fails for
+//! a request that would be lost, a blocker may in turn have a block cleared for it, which makes a
+//! *chain*. Every attempt is undone, and the cheapest is returned.
 
 use super::network::LightpathNetwork;
 use super::openings::{Attempt, Openings};
@@ -121,15 +122,11 @@ impl Clearing<'_> {
         openings: &mut Openings,
         limit: f64,
     ) -> Option<Clearance> {
-        let Attempt { lot, blockers } = &attempt;
+        let lot = &attempt.lot;
         let earlier_trials = network.market.trials.len();
         let of_links = network.market.cost_of_links(lot);
         network.market.reserve(lot);
         network.spectrum.toggle_promise(&network.market.fabric, lot);
-        // A chain must not move one of them, as it is about to be moved here.
-        for &id in blockers {
-            network.market.book.set_fixed(id, true);
-        }
 
         let of_moves = self.move_blockers(network, &attempt, openings, limit - of_links);
 
@@ -137,9 +134,6 @@ impl Clearing<'_> {
         network.market.release(lot);
         let cost = of_moves.map(|of_moves| of_links + of_moves + network.damage_of(lot));
         let moves = network.take_back(earlier_trials);
-        for &id in blockers {
-            network.market.book.set_fixed(id, false);
-        }
         let offer = Offer {
             cost: cost.filter(|&cost| cost < limit)?,
             lot: attempt.lot,
@@ -156,79 +150,100 @@ impl Clearing<'_> {
         limit: f64,
     ) -> Option<f64> {
         let move_price = self.terms.move_price;
-        let mut cost = move_price * attempt.blockers.len() as f64;
-        for (position, &id) in attempt.blockers.iter().enumerate() {
-            if !still_blocks(network, id, &attempt.lot) {
-                cost -= move_price;
-                continue;
+        let mut cost = 0.0;
+        // The later blockers need their share of the limit and of the budget.
+        let mut later = attempt.blockers;
+        while let Some(holders) = next_holders(network, &attempt.lot) {
+            later = later.saturating_sub(1);
+            let max_moves = self.max_moves.checked_sub(later + 1)?;
+            if network.market.trials.len() > max_moves {
+                return None;
             }
-            let pending = attempt.blockers.len() - position;
-            let change = self.move_blocker(network, id, pending, limit - cost);
-            openings.learn(id, change.unwrap_or(f64::INFINITY));
-            cost += change?;
+            cost += move_price;
+            let limit = limit - cost - later as f64 * move_price;
+            let eviction = self.best_eviction(network, &holders, limit).or_else(|| {
+                let clearing = Self { max_moves, ..self };
+                clearing.chain(network, *holders.first()?, limit)
+            });
+            let change = eviction.as_ref().map(|(_, offer)| offer.cost);
+            for &id in &holders {
+                openings.learn(id, change.unwrap_or(f64::INFINITY));
+            }
+            let (id, offer) = eviction?;
+            cost += offer.cost;
+            network.try_move(id, offer.lot);
         }
         Some(cost)
     }
 
-    /// Returns the change of cost, with the moves of a chain. `pending` blockers, this one among
-    /// them, each still need a move of the budget.
-    fn move_blocker(
+    /// The cheapest move of one of the `holders`.
+    fn best_eviction(
         self,
         network: &mut LightpathNetwork,
-        id: ConnectionId,
-        pending: usize,
-        limit: f64,
-    ) -> Option<f64> {
-        let occupant = network.market.book.occupant(id).clone();
-        let budget = self.terms.budget;
-        let (change, lot) = network.in_place_of(&occupant.lot, |network, old_cost| {
-            let limit = limit + old_cost;
-            let mut request = occupant.as_request();
-            let mut offer = network.cheapest_from(&occupant.lot, &request, budget, limit);
-            if offer.is_none() && self.may_chain() {
-                if budget.technique.keeps_route() {
-                    request.candidates = Some(std::slice::from_ref(&occupant.lot.placement.route));
-                }
-                offer = self.chain(network, &request, pending, limit);
+        holders: &[ConnectionId],
+        mut limit: f64,
+    ) -> Option<(ConnectionId, Offer)> {
+        let mut best = None;
+        for &id in holders {
+            if let Some(offer) = network.best_move(id, self.terms.budget, limit) {
+                limit = offer.cost;
+                best = Some((id, offer));
             }
-            offer.map(|offer| (offer.cost - old_cost, offer.lot))
-        })?;
-        network.try_move(id, lot);
-        Some(change)
+        }
+        best
     }
 
-    /// A cleared block need not be one that a lightpath can slide to.
-    fn may_chain(self) -> bool {
-        self.breadth.has_chains && self.terms.budget.technique != Technique::PushPull
-    }
-
-    /// Clears a block for a blocker, and makes the moves.
+    /// Clears a block for a blocker and makes those moves, but not its own. The offer's cost is
+    /// the change that all of them bring.
     fn chain(
         self,
         network: &mut LightpathNetwork,
-        blocker: &Waiting<'_>,
-        pending: usize,
+        id: ConnectionId,
         limit: f64,
-    ) -> Option<Offer> {
+    ) -> Option<(ConnectionId, Offer)> {
+        let technique = self.terms.budget.technique;
+        // A cleared block need not be one that a lightpath can slide to.
+        if !self.breadth.has_chains || technique == Technique::PushPull {
+            return None;
+        }
+        let occupant = network.market.book.occupant(id).clone();
+        let mut request = occupant.as_request();
+        if technique.keeps_route() {
+            request.candidates = Some(std::slice::from_ref(&occupant.lot.placement.route));
+        }
         let clearing = Self {
             breadth: FOR_A_BLOCKER,
-            max_moves: self.max_moves - pending,
             ..self
         };
-        let clearance = clearing.cheapest(network, blocker, limit)?;
-        for relocation in clearance.moves {
+        network.market.book.set_fixed(id, true);
+        let (old_cost, clearance) = network.in_place_of(&occupant.lot, |network, old_cost| {
+            (
+                old_cost,
+                clearing.cheapest(network, &request, limit + old_cost),
+            )
+        });
+        network.market.book.set_fixed(id, false);
+        let Clearance { moves, mut offer } = clearance?;
+        for relocation in moves {
             network.try_move(relocation.id, relocation.lot);
         }
-        Some(clearance.offer)
+        offer.cost -= old_cost;
+        Some((id, offer))
     }
 }
 
-/// With several fibres, an earlier blocker may have freed the wavelength on this one's links too.
-fn still_blocks(network: &LightpathNetwork, id: ConnectionId, wanted: &Lot) -> bool {
-    let fabric = &network.market.fabric;
-    let held = &network.market.book.occupant(id).lot;
-    let slot = block_of(held).start;
-    let is_taken = |pool| !channels::contains(network.spectrum.free_on(pool), slot);
-    let mut pools = fabric.pools_of(wanted.route());
-    pools.any(|pool| is_taken(pool) && fabric.holds(held.route(), pool))
+/// The lightpaths that may move and hold the first slot that `wanted` lacks: one for each fibre at
+/// most. `None` if it lacks no slot.
+fn next_holders(network: &LightpathNetwork, wanted: &Lot) -> Option<Vec<ConnectionId>> {
+    let market = &network.market;
+    market.fabric.pools_of(wanted.route()).find_map(|pool| {
+        let free = network.spectrum.free_on(pool);
+        let slot = block_of(wanted).find(|&slot| !channels::contains(free, slot))?;
+        let may_free_it = |id: &ConnectionId| {
+            let occupant = market.book.occupant(*id);
+            !occupant.is_fixed && block_of(&occupant.lot).contains(&slot)
+        };
+        let holders = market.book.holders(pool).iter().copied();
+        Some(holders.filter(may_free_it).collect())
+    })
 }

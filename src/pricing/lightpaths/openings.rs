@@ -45,7 +45,7 @@ struct Opening {
 /// An opening that is to be tried.
 pub struct Attempt {
     pub lot: Lot,
-    pub blockers: Vec<ConnectionId>,
+    pub blockers: usize,
 }
 
 pub struct Openings {
@@ -130,7 +130,7 @@ impl Openings {
         let blockers = obstacles.filter(|obstacle| obstacle.blocks(&opening.block));
         Some(Attempt {
             lot,
-            blockers: blockers.map(|obstacle| obstacle.id).collect(),
+            blockers: blockers.count(),
         })
     }
 

@@ -14,12 +14,11 @@ use crate::pricing::priced::{Clearance, Offer, PricedNetwork, Stake, Terms};
 use crate::rerouting::{Budget, Waiting};
 
 impl PricedNetwork for LightpathNetwork {
-    fn empty(fabric: &Arc<Fabric>) -> Self {
-        let market = Market::new(fabric);
+    fn new(market: Market) -> Self {
         Self {
-            spectrum: Spectrum::empty(fabric),
+            spectrum: Spectrum::empty(&market.fabric),
             damage: Damage::new(&market),
-            finder: LightpathFinder::new(fabric),
+            finder: LightpathFinder::new(&market.fabric),
             market,
         }
     }
