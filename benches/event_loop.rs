@@ -33,7 +33,7 @@ const MESH: &str = "network.topology = 'mesh32-balanced'\ntraffic.matrix = 'grav
 const WAVELENGTHS: &str = "model = 'wavelength'
     network = { topology = 'nsfnet22', wavelengths = 40 }";
 const SLOTS: &str = "model = 'flexgrid'\nnetwork = { topology = 'nsfnet22', slots = 320 }";
-/// DeepRMSA's NSFNET, with 50 routes.
+/// DeepRMSA's NSFNET.
 const DEEP_RMSA: &str = "model = 'flexgrid'
     network = { topology = 'nsfnet22', slots = 100, guard_slots = 1, modulations = [
         { efficiency = 4, reach_km = 625 },
@@ -42,9 +42,11 @@ const DEEP_RMSA: &str = "model = 'flexgrid'
         { efficiency = 1 },
     ] }
     traffic.holding = { mean = 25, truncate = 2 }
-    traffic.bandwidth = { distribution = 'uniform', low = 25, high = 100, step = 1 }
-    routing = { policy = 'k-shortest', k = 50 }";
+    traffic.bandwidth = { distribution = 'uniform', low = 25, high = 100, step = 1 }";
+const FIFTY_ROUTES: &str = "routing = { policy = 'k-shortest', k = 50 }";
 const ON_BLOCK: &str = "defrag = { optimizer = 'auto', trigger = 'on-block' }";
+const AUTO: &str = "routing.policy = 'auto'";
+const FOR_BLOCKING: &str = "defrag = { trigger = 'on-block', objective = 'blocking' }";
 const OLDEST_FIRST: &str = "defrag = { optimizer = 'oldest-first', trigger = 'departures' }";
 
 /// A row of the second table.
@@ -79,19 +81,55 @@ const DEFRAG_WORKLOADS: &[DefragWorkload] = &[
         name: "on-block auto, DeepRMSA, 50 routes",
         erlangs: 250.0,
         requests: 200_000,
-        settings: &[DEEP_RMSA, ON_BLOCK],
+        settings: &[DEEP_RMSA, FIFTY_ROUTES, ON_BLOCK],
     },
     DefragWorkload {
         name: "oldest-first at each departure, DeepRMSA, 50 routes",
         erlangs: 250.0,
         requests: 200_000,
-        settings: &[DEEP_RMSA, OLDEST_FIRST],
+        settings: &[DEEP_RMSA, FIFTY_ROUTES, OLDEST_FIRST],
     },
     DefragWorkload {
         name: "oldest-first at each departure, 320 slots",
         erlangs: 100.0,
         requests: 200_000,
         settings: &[SLOTS, ROUTES, SIZES, OLDEST_FIRST],
+    },
+    DefragWorkload {
+        name: "routing auto, mesh32-balanced",
+        erlangs: 890.0,
+        requests: 100_000,
+        settings: &[MESH, WEIBULL, AUTO],
+    },
+    DefragWorkload {
+        name: "routing auto, 40 wavelengths",
+        erlangs: 570.0,
+        requests: 100_000,
+        settings: &[WAVELENGTHS, AUTO],
+    },
+    DefragWorkload {
+        name: "routing auto, DeepRMSA",
+        erlangs: 250.0,
+        requests: 100_000,
+        settings: &[DEEP_RMSA, AUTO],
+    },
+    DefragWorkload {
+        name: "routing auto and moves for blocking, mesh32-balanced",
+        erlangs: 985.0,
+        requests: 100_000,
+        settings: &[MESH, WEIBULL, AUTO, FOR_BLOCKING],
+    },
+    DefragWorkload {
+        name: "routing auto and moves for blocking, 40 wavelengths",
+        erlangs: 570.0,
+        requests: 100_000,
+        settings: &[WAVELENGTHS, AUTO, FOR_BLOCKING],
+    },
+    DefragWorkload {
+        name: "routing auto and moves for blocking, DeepRMSA",
+        erlangs: 260.0,
+        requests: 100_000,
+        settings: &[DEEP_RMSA, AUTO, FOR_BLOCKING],
     },
 ];
 
