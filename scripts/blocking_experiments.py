@@ -255,11 +255,11 @@ def unseen_networks(studies: Studies) -> Iterator[Row]:
             "Erlang": str(workload.erlangs),
             "Tightest cut %": f"{100 * float(after['cut_blocking']):.2f}",
             "Blocking %, before": percent_blocked(before),
-            "After": percent_blocked(after),
-            "Change": blocking_change,
+            "Blocking %, after": percent_blocked(after),
+            "Change in blocking": blocking_change,
             "Moves per 100, before": f"{moves_per_hundred(before):.1f}",
-            "After ": f"{moves_per_hundred(after):.1f}",
-            "Change ": moves_change,
+            "Moves per 100, after": f"{moves_per_hundred(after):.1f}",
+            "Change in moves": moves_change,
         }
 
 

@@ -136,6 +136,7 @@ impl Simulation {
 
     /// Where the scenario's routing policy would put the waiting request. `None` if it would block
     /// it, if `routing.admission` would refuse it, or if no request waits. Nothing is reserved.
+    /// Once a connection has moved during its wait, a request is no longer refused.
     pub fn propose(&mut self) -> Option<Placement> {
         let proposal = self.proposal()?;
         (proposal.verdict == Verdict::Fits).then(|| proposal.placement.clone())

@@ -57,8 +57,8 @@ impl Engine {
         let started = Instant::now();
         let room = self.advisor().make_room(request, proposed, &budget);
         let Some(room) = room else {
-            // A look that finds nothing better for a request that fits is no defragmentation.
-            if verdict != Verdict::Fits {
+            // A look that finds nothing better for a request with room is no defragmentation.
+            if verdict == Verdict::Blocked {
                 self.follow_advice(Vec::new(), started.elapsed(), log)?;
             }
             return Ok(verdict);

@@ -229,23 +229,20 @@ impl<N: PricedNetwork> Advisor for PriceAdvisor<N> {
         proposed: Option<&Placement>,
         budget: &Budget,
     ) -> Option<Room> {
-        let market = self.network.market();
-        if market.book.count() == 0 {
+        if self.network.market().book.count() == 0 {
             return None;
         }
         let (stake, limit) = match proposed {
-            // Moves are measured against the best that the request could have without them.
-            Some(placement) => {
-                let cost = self.cost_of(request, placement);
-                let cheapest = self.cheapest(request);
-                let least = cheapest.map_or(cost, |offer| offer.cost.min(cost));
-                (Stake::Detour, least)
-            }
+            Some(placement) => (Stake::Detour, self.cost_of(request, placement)),
             None => {
-                let most = self.worth.most_for_room(market);
+                let alone = self.case.shortage.unwrap_or_default();
+                let most = self.worth.most_for_room(self.network.market(), alone);
                 (Stake::Loss, most.min(self.admission_limit()))
             }
         };
+        // Moves are measured against the best that the request could have without them.
+        let cheapest = self.cheapest(request);
+        let limit = cheapest.map_or(limit, |offer| offer.cost.min(limit));
         let terms = Terms {
             budget,
             move_price: self.worth.move_price(self.network.market(), stake),

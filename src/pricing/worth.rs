@@ -14,7 +14,7 @@ pub const DEFAULT_MOVE_COST: f64 = 1.0;
 pub const MAX_MOVE_COST: f64 = 1000.0;
 
 /// Unless requests may be refused, room is made for one at up to this many times the cost of a
-/// usual shortage. Only moves that have been made very dear come near that.
+/// usual shortage, or of its own. Only moves that have been made very dear come near that.
 const MOST_FOR_ROOM: f64 = 25.0;
 
 /// The mean costs are over about so many requests.
@@ -114,9 +114,9 @@ impl Worth {
         self.losses.mean_cost / (market.prices.parameters().blocked_cost * self.loss_factor)
     }
 
-    /// What a request without room may cost, with the moves that make it.
-    pub fn most_for_room(&self, market: &Market) -> f64 {
-        MOST_FOR_ROOM * self.cost_of_shortage(market)
+    /// What a request without room may cost with the moves that make it, if it costs `alone`.
+    pub fn most_for_room(&self, market: &Market, alone: f64) -> f64 {
+        MOST_FOR_ROOM * self.cost_of_shortage(market).max(alone)
     }
 
     /// What a move for a waiting request must save.

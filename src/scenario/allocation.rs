@@ -127,9 +127,13 @@ fn aims(settings: &mut Settings<'_>, defrag: Option<&Defrag>) -> Option<Aims> {
     } else {
         DEFAULT_MOVE_COST
     };
-    let on_shortage = match defrag.map(|defrag| &defrag.trigger) {
-        Some(Trigger::OnBlock) => OnShortage::MakeRoom,
-        _ => OnShortage::Block,
+    let makes_room = |defrag: &Defrag| {
+        matches!(defrag.trigger, Trigger::OnBlock) && defrag.budget.max_reroutings > 0
+    };
+    let on_shortage = if defrag.is_some_and(makes_room) {
+        OnShortage::MakeRoom
+    } else {
+        OnShortage::Block
     };
     (routes || refuses || moves).then_some(Aims {
         routes,

@@ -20,6 +20,7 @@ use crate::solver::Effort;
 use crate::traffic::Traffic;
 
 const OPTIMIZER: &str = "defrag.optimizer";
+const OBJECTIVE: &str = "defrag.objective";
 const TRIGGER: &str = "defrag.trigger";
 const EVERY: &str = "defrag.every";
 const TECHNIQUE: &str = "defrag.technique";
@@ -51,6 +52,11 @@ pub fn defrag(
         "none"
     };
     let name = settings.text(OPTIMIZER, default);
+    let has_no_choice = !matches!(name, "none" | "auto") && settings.has(OBJECTIVE);
+    if has_no_choice && aim(settings) == Aim::Blocking {
+        let text = format!("{OBJECTIVE} has no effect on {name}, as only auto can aim at blocking");
+        notes.warn(settings.place(OBJECTIVE), text);
+    }
     if let Some(added) = settings.extension(&settings.extensions().optimizers, OPTIMIZER, name)? {
         return Ok(Some(Defrag {
             trigger: trigger(settings, traffic, schedule)?,
@@ -119,7 +125,7 @@ fn repack(settings: &mut Settings<'_>, notes: &mut Notes) -> Result<Defrag> {
 }
 
 fn aim(settings: &mut Settings<'_>) -> Aim {
-    Aim::named(settings.text("defrag.objective", Aim::default().name()))
+    Aim::named(settings.text(OBJECTIVE, Aim::default().name()))
 }
 
 /// Of `klopfenstein`.

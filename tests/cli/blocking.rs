@@ -139,6 +139,26 @@ fn auto_heeds_k_and_listed_routes_and_else_takes_any_route() {
 }
 
 #[test]
+fn room_is_made_for_a_request_far_larger_than_all_before() {
+    let links = ["a,b,10000,1", "a,c,10,1", "c,b,10,1"];
+    let lab = Lab::with_trace(&links, &["0,9,a,b,1", "1,9,a,b,10000"]);
+    let runs = lab.run(MAKING_ROOM, "runs");
+    assert_eq!(runs[0].text("blocked"), "0");
+    assert_eq!(runs[0].text("reroutings"), "1");
+}
+
+#[test]
+fn a_budget_of_no_moves_gives_the_run_without_an_optimizer() {
+    let lab = on_nsfnet(MODELS[0]);
+    let policies = "routing={policy='auto',admission='auto'} traffic.load_factor=1.5";
+    let sweep = "defrag.max_reroutings=0 defrag.optimizer=[none,auto]";
+    let runs = lab.run(&format!("{policies} {MAKING_ROOM} {sweep}"), "runs");
+    assert_eq!(runs[0].text("blocked"), runs[1].text("blocked"));
+    // Nothing is tried for a request that is refused.
+    assert!(runs[1].number("defrags") < runs[1].number("blocked"));
+}
+
+#[test]
 fn a_state_gets_a_verified_plan_for_blocking() {
     let lab = Lab::new();
     for state in ["mesh32-load0.7.json", "sparse55-w42.json"] {

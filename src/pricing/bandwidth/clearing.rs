@@ -26,9 +26,9 @@ const PARAMETERS: ClearingParameters = ClearingParameters {
 };
 
 /// The pool that could not be cleared within the limit.
-struct Obstacle(LinkId);
+struct StuckPool(LinkId);
 
-pub struct Clearing<'a> {
+pub struct RouteClearing<'a> {
     network: &'a mut BandwidthNetwork,
     request: &'a Waiting<'a>,
     terms: Terms<'a>,
@@ -36,7 +36,7 @@ pub struct Clearing<'a> {
     limit: f64,
 }
 
-impl<'a> Clearing<'a> {
+impl<'a> RouteClearing<'a> {
     pub fn new(
         network: &'a mut BandwidthNetwork,
         request: &'a Waiting<'a>,
@@ -76,7 +76,7 @@ impl<'a> Clearing<'a> {
                         best = Some(clearance);
                     }
                 }
-                Err(Obstacle(pool)) => barred.push(pool),
+                Err(StuckPool(pool)) => barred.push(pool),
             }
         }
         best
@@ -96,10 +96,10 @@ impl<'a> Clearing<'a> {
         Some(offer.lot)
     }
 
-    fn attempt(&mut self, lot: Lot, full: &[LinkId]) -> Result<Clearance, Obstacle> {
-        let own_cost = self.network.cost_of(&lot);
+    fn attempt(&mut self, lot: Lot, full: &[LinkId]) -> Result<Clearance, StuckPool> {
+        let of_links = self.network.cost_of(&lot);
         self.network.market.reserve(&lot);
-        let outcome = self.end_overloads(full, own_cost);
+        let outcome = self.end_overloads(full, of_links);
         let moves = self.network.take_back(0);
         self.network.market.release(&lot);
         let offer = Offer {
@@ -110,16 +110,16 @@ impl<'a> Clearing<'a> {
     }
 
     /// Returns `cost` with the moves added.
-    fn end_overloads(&mut self, full: &[LinkId], mut cost: f64) -> Result<f64, Obstacle> {
+    fn end_overloads(&mut self, full: &[LinkId], mut cost: f64) -> Result<f64, StuckPool> {
         for &pool in full {
             while self.network.market.prices.spare(pool) < Amount::ZERO {
                 if self.network.market.trials.len() >= self.terms.budget.max_reroutings {
-                    return Err(Obstacle(pool));
+                    return Err(StuckPool(pool));
                 }
                 cost += self.terms.move_price;
                 let (id, offer) = self
                     .best_eviction(pool, full, self.limit - cost)
-                    .ok_or(Obstacle(pool))?;
+                    .ok_or(StuckPool(pool))?;
                 cost += offer.cost;
                 self.network.try_move(id, offer.lot);
             }

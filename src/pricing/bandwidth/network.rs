@@ -13,8 +13,8 @@ pub struct BandwidthNetwork {
 }
 
 impl BandwidthNetwork {
-    /// The best move of a connection to a route without the pool `avoided`. The links that it keeps
-    /// have room for it, as both routes share what it holds there.
+    /// The best move of a connection to a route without the pool `avoided`. Both routes share
+    /// what it holds on a link, so it may keep any that is not overloaded.
     pub(super) fn best_move_off(
         &mut self,
         id: ConnectionId,
@@ -26,7 +26,7 @@ impl BandwidthNetwork {
         let request = occupant.as_request();
         let size = request.bandwidth;
 
-        // Most connections are ruled out by what they can save at most.
+        // Most connections are ruled out by the most that they can save in prices.
         let pools = market.fabric.pools_of(occupant.lot.route());
         let present_price: f64 = pools.map(|pool| market.prices.price(pool)).sum();
         let to_go = market.outlook.towards(request.ends.target, &market.prices);

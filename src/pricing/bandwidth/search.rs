@@ -33,15 +33,10 @@ impl RouteSearch {
         limit: f64,
         toll: impl Fn(&LinkPrices, LinkId) -> Option<f64>,
     ) -> Option<Offer> {
-        let (cost, route) = match request.candidates {
-            Some(candidates) => cheapest_candidate(market, request, candidates, limit, toll)?,
-            None => self.cheapest_of_all(market, request, limit, toll)?,
-        };
-        let lot = Lot {
-            placement: Placement::along(route),
-            footprint: request.bandwidth,
-        };
-        Some(Offer { cost, lot })
+        match request.candidates {
+            Some(candidates) => cheapest_candidate(market, request, candidates, limit, toll),
+            None => self.cheapest_of_all(market, request, limit, toll),
+        }
     }
 
     fn cheapest_of_all(
@@ -50,7 +45,7 @@ impl RouteSearch {
         request: &Waiting<'_>,
         mut limit: f64,
         toll: impl Fn(&LinkPrices, LinkId) -> Option<f64>,
-    ) -> Option<(f64, Route)> {
+    ) -> Option<Offer> {
         let Ends { source, target } = request.ends;
         let size = request.bandwidth.to_f64();
         let prices = &market.prices;
@@ -70,7 +65,7 @@ impl RouteSearch {
         while let Some(Reverse((key, node))) = self.heap.pop() {
             let so_far = self.costs[node];
             if node == target {
-                return Some((so_far, self.route(network, request.ends)));
+                return Some(offer(request, self.route(network, request.ends), so_far));
             }
             let is_outdated = key.cost() > so_far + size * to_go[node];
             if is_outdated {
@@ -120,7 +115,7 @@ fn cheapest_candidate(
     candidates: &[Route],
     mut limit: f64,
     toll: impl Fn(&LinkPrices, LinkId) -> Option<f64>,
-) -> Option<(f64, Route)> {
+) -> Option<Offer> {
     let size = request.bandwidth.to_f64();
     let prices = &market.prices;
     let mut best = None;
@@ -138,5 +133,13 @@ fn cheapest_candidate(
             best = Some(route);
         }
     }
-    best.map(|route| (limit, route.clone()))
+    best.map(|route| offer(request, route.clone(), limit))
+}
+
+fn offer(request: &Waiting<'_>, route: Route, cost: f64) -> Offer {
+    let lot = Lot {
+        placement: Placement::along(route),
+        footprint: request.bandwidth,
+    };
+    Offer { cost, lot }
 }

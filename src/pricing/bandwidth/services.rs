@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::clearing::Clearing;
+use super::clearing::RouteClearing;
 use super::network::BandwidthNetwork;
 use super::search::RouteSearch;
 use crate::connections::{ConnectionId, Fabric};
@@ -74,6 +74,6 @@ impl PricedNetwork for BandwidthNetwork {
         _: Stake,
         limit: f64,
     ) -> Option<Clearance> {
-        Clearing::new(self, request, terms, limit).cheapest()
+        RouteClearing::new(self, request, terms, limit).cheapest()
     }
 }

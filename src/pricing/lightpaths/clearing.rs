@@ -60,7 +60,7 @@ pub fn cheapest(
     stake: Stake,
     limit: f64,
 ) -> Option<Clearance> {
-    let clearing = |breadth| Clearing {
+    let clearing = |breadth| BlockClearing {
         terms,
         breadth,
         max_moves: terms.budget.max_reroutings,
@@ -74,14 +74,14 @@ pub fn cheapest(
 }
 
 #[derive(Clone, Copy)]
-struct Clearing<'a> {
+struct BlockClearing<'a> {
     terms: Terms<'a>,
     breadth: Breadth,
     /// The most trial moves, with those that were made before.
     max_moves: usize,
 }
 
-impl Clearing<'_> {
+impl BlockClearing<'_> {
     fn cheapest(
         self,
         network: &mut LightpathNetwork,

@@ -17,14 +17,14 @@ use crate::spectrum::channels;
 const BULK_CHARGE: f64 = 0.1;
 
 /// A lightpath on a route that may move.
-struct Obstacle {
+struct Blocker {
     id: ConnectionId,
     block: Range<usize>,
     /// What its move is thought to cost, without the price of a move.
     estimate: f64,
 }
 
-impl Obstacle {
+impl Blocker {
     fn blocks(&self, block: &Range<usize>) -> bool {
         self.block.start < block.end && block.start < self.block.end
     }
@@ -33,10 +33,10 @@ impl Obstacle {
 struct ObstructedRoute {
     /// At slot 0.
     lot: Lot,
-    obstacles: Vec<Obstacle>,
+    obstacles: Vec<Blocker>,
 }
 
-struct Opening {
+struct BlockedStart {
     route: usize,
     block: Range<usize>,
     estimate: f64,
@@ -50,7 +50,7 @@ pub struct Attempt {
 
 pub struct Openings {
     routes: Vec<ObstructedRoute>,
-    openings: Vec<Opening>,
+    openings: Vec<BlockedStart>,
     move_price: f64,
     max_blockers: usize,
 }
@@ -103,7 +103,7 @@ impl Openings {
             burden.estimate += changes[start].estimate;
             let is_clearable = (1..=self.max_blockers as isize).contains(&burden.blockers);
             if is_touching[start] && is_clearable && channels::contains(&obtainable_starts, start) {
-                self.openings.push(Opening {
+                self.openings.push(BlockedStart {
                     route: self.routes.len(),
                     block: start..start + width,
                     estimate: of_links + burden.estimate + burden.blockers as f64 * self.move_price,
@@ -155,8 +155,8 @@ impl Openings {
 }
 
 /// The lightpaths that may leave the route of `lot`, and the slots that would then be open on it.
-fn obstacles_on(market: &Market, spectrum: &Spectrum, lot: &Lot) -> (Vec<Obstacle>, Vec<u64>) {
-    let mut obstacles: Vec<Obstacle> = Vec::new();
+fn obstacles_on(market: &Market, spectrum: &Spectrum, lot: &Lot) -> (Vec<Blocker>, Vec<u64>) {
+    let mut obstacles: Vec<Blocker> = Vec::new();
     let mut obtainable = vec![u64::MAX; spectrum.words];
     let mut on_link = vec![0; spectrum.words];
     for pool in market.fabric.pools_of(lot.route()) {
@@ -173,7 +173,7 @@ fn obstacles_on(market: &Market, spectrum: &Spectrum, lot: &Lot) -> (Vec<Obstacl
             }
             if obstacles.iter().all(|obstacle| obstacle.id != id) {
                 let slot_links = (block.len() * occupant.lot.route().len()) as f64;
-                obstacles.push(Obstacle {
+                obstacles.push(Blocker {
                     id,
                     block,
                     estimate: BULK_CHARGE * slot_links * market.prices.mean_price(),

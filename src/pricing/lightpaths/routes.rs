@@ -5,7 +5,7 @@
 //! width is that of the shortest way to finish it.
 //!
 //! Only the first few labels at a node go on, unless a later one is shorter or can start a block
-//! where none of them can. With one width, a route is therefore found whenever there is one.
+//! where none of them can. So unless a reach is limited, a route is found if there is one.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
