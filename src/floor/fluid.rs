@@ -58,15 +58,15 @@ pub fn relax(demand: &Demand<'_>) -> FluidBound {
     let averaged_rounds = (PARAMETERS.averaged_share * rounds as f64) as usize;
     let decay = (PARAMETERS.last_step / PARAMETERS.first_step).powf(1.0 / rounds as f64);
 
-    let mut market = Market::new(demand);
+    let mut bidders = Bidders::new(demand);
     let mut prices = vec![starting_price(demand); network.links().len()];
     let mut mean_prices = vec![0.0; prices.len()];
     let mut step = PARAMETERS.first_step;
     let mut loss: f64 = 0.0;
     for rounds_left in (0..rounds).rev() {
-        loss = loss.max(market.proved_loss(&prices));
-        for pool in market.open_pools() {
-            let overflow = market.flows[pool] / demand.fillable[pool].to_f64() - 1.0;
+        loss = loss.max(bidders.proved_loss(&prices));
+        for pool in bidders.open_pools() {
+            let overflow = bidders.flows[pool] / demand.fillable[pool].to_f64() - 1.0;
             prices[pool] *= (step * overflow.min(PARAMETERS.largest_overflow)).exp();
             if rounds_left < averaged_rounds {
                 mean_prices[pool] += prices[pool] / averaged_rounds as f64;
@@ -76,7 +76,7 @@ pub fn relax(demand: &Demand<'_>) -> FluidBound {
     }
     for level in PARAMETERS.levels {
         let scaled: Vec<f64> = mean_prices.iter().map(|price| level * price).collect();
-        loss = loss.max(market.proved_loss(&scaled));
+        loss = loss.max(bidders.proved_loss(&scaled));
     }
     let price_of = |link| mean_prices[fabric.pool(link)];
     FluidBound {
@@ -101,14 +101,14 @@ fn starting_price(demand: &Demand<'_>) -> f64 {
 }
 
 /// Lets the requests answer to prices. Prices and flows are by pool.
-struct Market<'a> {
+struct Bidders<'a> {
     demand: &'a Demand<'a>,
     search: PathSearch,
     /// At the last prices.
     flows: Vec<f64>,
 }
 
-impl<'a> Market<'a> {
+impl<'a> Bidders<'a> {
     fn new(demand: &'a Demand<'a>) -> Self {
         Self {
             demand,
