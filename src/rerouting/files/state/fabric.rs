@@ -30,7 +30,7 @@ pub fn read_fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
         match model {
             Model::Capacity => capacities.push(size.capacity(&subject)?),
             Model::Wavelength { .. } => fibers.push(size.fibers(&subject)?),
-            Model::Flexgrid(_) => size.require_one_fiber(&subject)?,
+            Model::Flexgrid(_) => fibers.push(size.one_fiber_or_none(&subject)?),
         }
     }
 
@@ -40,7 +40,8 @@ pub fn read_fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
         Model::Wavelength { wavelengths } => {
             Fabric::optical(network.clone(), wavelengths, &fibers, file.duplex)
         }
-        Model::Flexgrid(grid) => Fabric::flexible(network.clone(), grid, file.duplex),
+        Model::Flexgrid(grid) => Fabric::flexible(network.clone(), grid, file.duplex)
+            .map(|fabric| without_dark_links(fabric, &fibers)),
     };
     fabric.map_err(|fault| explain(fault, &network, place))
 }
@@ -163,16 +164,24 @@ impl StatedSize {
         Ok(fibers)
     }
 
-    /// In the flexgrid model.
-    fn require_one_fiber(&self, subject: &Subject<'_>) -> Result<()> {
-        if self.capacity.is_some() || self.fibers.unwrap_or(1) != 1 {
+    /// In the flexgrid model. A link without a fibre is out of service.
+    fn one_fiber_or_none(&self, subject: &Subject<'_>) -> Result<usize> {
+        let fibers = self.fibers.unwrap_or(1);
+        if self.capacity.is_some() || fibers > 1 {
             return Err(subject.place.error(
                 format!("{subject} of a flexgrid state takes no `capacity` or `fibers`"),
-                "remove them",
+                "remove them; only a link that is out of service has `\"fibers\": 0`",
             ));
         }
-        Ok(())
+        Ok(fibers)
     }
+}
+
+fn without_dark_links(mut fabric: Fabric, fibers: &[usize]) -> Fabric {
+    for (capacity, &count) in fabric.capacities.iter_mut().zip(fibers) {
+        *capacity = *capacity * count;
+    }
+    fabric
 }
 
 fn explain(fault: FabricFault, network: &Network, place: &Place) -> Error {
