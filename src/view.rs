@@ -2,10 +2,8 @@
 //!
 //! A plan in the making and a running simulation both show themselves through these types.
 
-use std::borrow::Cow;
-
 use crate::connections::{self, ConnectionId, Fabric, Placement};
-use crate::network::{Amount, Ends, Enumeration, LinkId, Route, link_numbers};
+use crate::network::{Amount, LinkId, link_numbers};
 use crate::rerouting::{Cell, Waiting};
 
 /// How many routes are shown to a request whose routing policy considers all.
@@ -144,10 +142,7 @@ impl RouteOption {
         waiting: &Waiting<'_>,
         load_on: impl Fn(Cell) -> Amount,
     ) -> Vec<Self> {
-        let routes: Cow<'_, [Route]> = match waiting.candidates {
-            Some(candidates) => candidates.into(),
-            None => fewest_hops_in_service(fabric, waiting.ends).into(),
-        };
+        let routes = waiting.routes(fabric, ROUTES_SHOWN);
         routes
             .iter()
             .map(|route| Self::of(fabric, route, waiting.bandwidth, &load_on))
@@ -204,18 +199,4 @@ impl RouteOption {
             fitting_channels,
         }
     }
-}
-
-fn fewest_hops_in_service(fabric: &Fabric, ends: Ends) -> Vec<Route> {
-    let weight = |link| {
-        if fabric.is_in_service(link) {
-            1.0
-        } else {
-            f64::INFINITY
-        }
-    };
-    let weights: Vec<f64> = fabric.network.link_ids().map(weight).collect();
-    let mut routes = Enumeration::new(&fabric.network, &weights).cheapest(ends, ROUTES_SHOWN);
-    routes.retain(|route| route.iter().all(|&link| fabric.is_in_service(link)));
-    routes
 }

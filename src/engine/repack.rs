@@ -74,7 +74,7 @@ pub(super) fn repack(
 
 /// What a request would take on each of its routes, where the n-th route counts 1 / n.
 fn need(fabric: &Fabric, request: &Waiting<'_>) -> f64 {
-    let routes = request.routes(&fabric.network, ROUTES_WEIGHED);
+    let routes = request.routes(fabric, ROUTES_WEIGHED);
     let costs = routes
         .iter()
         .map(|route| fabric.cost(request.bandwidth, route).to_f64());

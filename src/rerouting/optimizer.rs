@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::{Budget, Plan, Survey};
-use crate::connections::{Routing, State};
+use crate::connections::{Fabric, Routing, State};
 use crate::error::Result;
-use crate::network::{Amount, Ends, Enumeration, Network, Route};
+use crate::network::{Amount, Ends, Enumeration, LinkId, Route};
 use crate::traffic::Request;
 
 /// A function from a state and a budget to a plan. It never touches the live network.
@@ -40,11 +40,31 @@ impl<'a> Waiting<'a> {
         }
     }
 
-    /// Its candidates or, if it may take any route, the `count` of fewest hops.
-    pub fn routes(&self, network: &Network, count: usize) -> Cow<'a, [Route]> {
+    /// Its candidates or, if it may take any route, the `count` of fewest hops over the links in
+    /// service.
+    pub fn routes(&self, fabric: &Fabric, count: usize) -> Cow<'a, [Route]> {
         match self.candidates {
             Some(candidates) => candidates.into(),
-            None => Enumeration::fewest_hops(network, self.ends, count).into(),
+            None => fewest_hops_in_service(fabric, self.ends, count).into(),
         }
     }
+}
+
+fn fewest_hops_in_service(fabric: &Fabric, ends: Ends, count: usize) -> Vec<Route> {
+    let network = &fabric.network;
+    let is_in_service = |&link: &LinkId| fabric.is_in_service(link);
+    if !fabric.capacities.contains(&Amount::ZERO) {
+        return Enumeration::fewest_hops(network, ends, count);
+    }
+    let weight = |link| {
+        if is_in_service(&link) {
+            1.0
+        } else {
+            f64::INFINITY
+        }
+    };
+    let weights: Vec<f64> = network.link_ids().map(weight).collect();
+    let mut routes = Enumeration::new(network, &weights).cheapest(ends, count);
+    routes.retain(|route| route.iter().all(is_in_service));
+    routes
 }

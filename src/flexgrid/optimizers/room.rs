@@ -61,7 +61,7 @@ impl<'a> Newcomer<'a> {
     ) -> bool {
         let routes = self
             .routes
-            .get_or_insert_with(|| self.waiting.routes(self.state.network(), ROUTES));
+            .get_or_insert_with(|| self.waiting.routes(&self.state.fabric, ROUTES));
         let clearing = Clearing {
             routes,
             bandwidth: self.waiting.bandwidth,

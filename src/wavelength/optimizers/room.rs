@@ -60,8 +60,8 @@ pub fn plan(
             .short_routes
             .entry(waiting.ends)
             .or_insert_with(|| {
-                let network = survey.state().network();
-                waiting.routes(network, PARAMETERS.routes).into_owned()
+                let fabric = &survey.state().fabric;
+                waiting.routes(fabric, PARAMETERS.routes).into_owned()
             }),
     };
     workspace
