@@ -208,6 +208,9 @@ pub const HOLDING: Field = field(
     Dimension::Time,
     &["holding", "holdingtime", "duration", "holdtime"],
 );
+pub const OUTAGE_TIME: Field = field("time", Dimension::Time, &["time", "start", "starttime"]);
+pub const OUTAGE_DURATION: Field = field("duration", Dimension::Time, &["duration", "downtime"]);
+pub const LINK: Field = field("link", Dimension::None, &["link"]);
 pub const BANDWIDTH: Field = field(
     "bandwidth",
     Dimension::Rate,

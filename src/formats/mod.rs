@@ -5,7 +5,7 @@
 //!
 //! 1. A [`Source`] turns the bytes of a file, or a sheet of a workbook, into text.
 //! 2. `table` splits text into rows and cells, with or without a header.
-//! 3. [`demands`], [`document`], [`routes`] and [`trace`] say what the content means.
+//! 3. [`demands`], [`document`], [`routes`], [`trace`] and [`outages`] say what the content means.
 //!
 //! A reader drops nothing silently. What it assumes or skips goes into [`Notes`], and what it
 //! refuses is an error with a place.
@@ -28,6 +28,7 @@ pub mod limits;
 mod names;
 mod notes;
 mod number;
+pub mod outages;
 pub mod plain;
 #[cfg(test)]
 mod round_trips;

@@ -132,6 +132,11 @@ impl Network {
         self.reverse[link]
     }
 
+    /// The lower-numbered of a link and its reverse.
+    pub fn first_of_pair(&self, link: LinkId) -> LinkId {
+        self.reverse(link).map_or(link, |reverse| reverse.min(link))
+    }
+
     pub fn has_lengths(&self) -> bool {
         self.links.iter().all(|link| link.length.is_some())
     }

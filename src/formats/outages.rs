@@ -1,0 +1,136 @@
+//! A table of the times at which links are down.
+
+use super::field::{LINK, OUTAGE_DURATION, OUTAGE_TIME, RUN, SOURCE, TARGET, WARMUP};
+use super::table::{Column, Table};
+use super::{Columns, Notes, Source};
+use crate::error::Result;
+use crate::network::{Ends, LinkId, Network};
+
+/// A time in which a link and its reverse carry nothing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outage {
+    pub start: f64,
+    pub duration: f64,
+    /// The lower-numbered of the two.
+    pub link: LinkId,
+}
+
+impl Outage {
+    pub fn end(self) -> f64 {
+        self.start + self.duration
+    }
+}
+
+/// In file order. `run` picks one of the runs that a `failures.csv` holds.
+pub fn read(
+    source: &Source,
+    network: &Network,
+    run: Option<u64>,
+    columns: &Columns,
+    notes: &mut Notes,
+) -> Result<Vec<Outage>> {
+    let fields = [&OUTAGE_TIME, &OUTAGE_DURATION, &SOURCE, &TARGET];
+    let mut table = Table::stream(source, &fields, columns, notes)?;
+    let [time, duration, from, to] = table.required(fields)?;
+    let link = table.optional(&LINK)?;
+    let mut runs = RunFilter {
+        column: table.optional(&RUN)?,
+        wanted: run,
+        first: None,
+    };
+    // The other columns of a `failures.csv` are its results.
+    if table.optional(&WARMUP)?.is_none() {
+        let required = [&time, &duration, &from, &to].map(Some);
+        let known = [&required[..], &[link.as_ref(), runs.column.as_ref()]].concat();
+        table.note_other_columns(&known, notes);
+    }
+    if time.time_unit() != duration.time_unit() {
+        return Err(source.place().error(
+            "the times and the durations are not in the same unit",
+            "give both in the scenario's unit of time",
+        ));
+    }
+
+    let mut outages = Vec::new();
+    while table.advance()? {
+        if !runs.admits(&table)? {
+            continue;
+        }
+        let start = table.non_negative(&time)?;
+        let duration = table.positive(&duration)?;
+        let node = |column| table.node_named(&table.text(column)?, network);
+        let ends = Ends::new(node(&from)?, node(&to)?);
+        let number = table.if_filled(&link, |column| table.whole(column))?;
+        for link in links_between(ends, number, network, &table)? {
+            outages.push(Outage {
+                start,
+                duration,
+                link,
+            });
+        }
+    }
+    table.close(notes);
+    Ok(outages)
+}
+
+/// One link of each pair of opposite links that joins the two nodes, or only that of `number`.
+fn links_between(
+    ends: Ends,
+    number: Option<u64>,
+    network: &Network,
+    table: &Table<'_>,
+) -> Result<Vec<LinkId>> {
+    let [from, to] = [ends.source, ends.target].map(|node| network.name(node));
+    let leading = |ends: Ends| {
+        let outgoing = network.outgoing(ends.source).iter();
+        outgoing.filter_map(move |&(link, next)| (next == ends.target).then_some(link))
+    };
+    let mut links: Vec<LinkId> = leading(ends).chain(leading(ends.reversed())).collect();
+    if links.is_empty() {
+        let cause = format!("no link joins `{from}` and `{to}`");
+        return Err(table.error(cause, "name the two ends of a link of the topology"));
+    }
+    if let Some(number) = number {
+        links.retain(|link| link.index() as u64 == number);
+        if links.is_empty() {
+            let cause = format!("link {number} does not join `{from}` and `{to}`");
+            return Err(table.error(
+                cause,
+                "give its number in links.csv, or leave the cell empty",
+            ));
+        }
+    }
+    for link in &mut links {
+        *link = network.first_of_pair(*link);
+    }
+    links.sort_unstable();
+    links.dedup();
+    Ok(links)
+}
+
+/// Keeps the rows of one run.
+struct RunFilter {
+    column: Option<Column>,
+    wanted: Option<u64>,
+    /// If no run is wanted, all rows must be of the first row's run.
+    first: Option<u64>,
+}
+
+impl RunFilter {
+    fn admits(&mut self, table: &Table<'_>) -> Result<bool> {
+        let Some(column) = &self.column else {
+            return Ok(true);
+        };
+        let run = table.whole(column)?;
+        if let Some(wanted) = self.wanted {
+            return Ok(run == wanted);
+        }
+        let first = *self.first.get_or_insert(run);
+        if run != first {
+            let cause = format!("the file holds several runs ({first}, {run})");
+            let remedy = format!("choose one, as with failures.trace_run = {first}");
+            return Err(table.error(cause, remedy));
+        }
+        Ok(true)
+    }
+}
