@@ -171,9 +171,12 @@ impl Simulation {
 
     /// Under the trigger `on-block`, lets the scenario's optimizer make room for the waiting
     /// request. Under any other it does nothing. With `repack`, connections may be interrupted.
+    ///
+    /// With a `defrag.move_time`, the moves only start. If you then [`reject`](Self::reject) the
+    /// request, it waits for them, and the routing policy decides it when they have ended.
     pub fn make_room(&mut self) -> Result<(), Error> {
         let request = self.require_waiting()?;
-        if !self.engine.defragments_on_block() {
+        if !self.engine.defragments_on_block() || self.engine.is_running_a_plan() {
             return Ok(());
         }
         if !self.engine.aims_at_blocking() {
@@ -185,14 +188,17 @@ impl Simulation {
         let known = self.proposal.take();
         let mut proposal = known.unwrap_or_else(|| Proposal::of(&mut self.engine, &request));
         let Proposal { verdict, placement } = &mut proposal;
-        *verdict = self
-            .engine
-            .make_room(&request, *verdict, placement, &mut Unlogged)?;
+        if self.engine.wants_room(*verdict) {
+            *verdict = self
+                .engine
+                .make_room(&request, *verdict, placement, &mut Unlogged)?;
+        }
         self.proposal = Some(proposal);
         Ok(())
     }
 
     /// Lets the scenario's optimizer plan now, whatever its trigger, and carries out the plan.
+    /// While a plan is running, the next one is made when it has ended.
     pub fn defragment(&mut self) -> Result<(), Error> {
         if !self.engine.has_optimizer() {
             return Err(failed(
@@ -239,6 +245,7 @@ impl Simulation {
     /// Moves a connection make-before-break: the new placement must have room while the old one is
     /// still held. After the warm-up it counts in the metric `reroutings`. If the scenario has an
     /// optimizer, its `defrag.technique` and `defrag.self_overlap` also hold for this move.
+    /// It takes no time, and is not possible while a plan is running.
     pub fn reroute(&mut self, id: ConnectionId, placement: &Placement) -> Result<(), Error> {
         self.engine
             .reroute(id, placement.clone())
@@ -268,7 +275,7 @@ impl Simulation {
         Ok(self.views(&cut))
     }
 
-    /// Gives a link its capacity back.
+    /// Gives a link its capacity back, unless it is also down by the scenario's `[failures]`.
     pub fn return_to_service(&mut self, link: usize) -> Result<(), Error> {
         let link = self.require_link(link)?;
         self.changed_engine().return_to_service(link);

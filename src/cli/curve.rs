@@ -69,6 +69,8 @@ const SIMULATION_COLUMNS: &[MeanColumn] = &[
     MeanColumn::new("cut %", CUT_BLOCKING)
         .in_percent()
         .with_decimals(3),
+    MeanColumn::new("dropped", "dropped").with_decimals(1),
+    MeanColumn::new("skipped moves", "skipped_moves").with_decimals(1),
     MeanColumn::new("connections", "mean_connections").with_decimals(1),
     MeanColumn::new("bandwidth", "mean_bandwidth").with_decimals(1),
     MeanColumn::new("saving %", "mean_saving").in_percent(),

@@ -6,6 +6,7 @@ use dyn_clone::DynClone;
 
 use super::Allocator;
 use crate::connections::{ConnectionId, Fabric, Placement};
+use crate::network::Amount;
 use crate::rerouting::Budget;
 use crate::traffic::Request;
 
@@ -44,7 +45,12 @@ pub trait Advisor: DynClone + Send {
     /// Each connection is among them once at most.
     fn note_moves(&mut self, moves: &[Move]);
 
-    /// The same links have other capacities from now on, which hold the present connections.
+    /// A connection that is moving takes this beside its old placement, or gives it back. The
+    /// advisor is asked for no moves meanwhile.
+    fn note_hold(&mut self, placement: &Placement, footprint: Amount);
+    fn note_end_of_hold(&mut self, placement: &Placement, footprint: Amount);
+
+    /// The same links have other capacities from now on, which have room for all that is held.
     fn note_capacities(&mut self, fabric: &Arc<Fabric>);
 
     /// Stands in for [`Allocator::propose`], which it may ask in turn.

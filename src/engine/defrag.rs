@@ -9,6 +9,8 @@ pub struct Defrag {
     pub name: String,
     pub means: Means,
     pub budget: Budget,
+    /// Of one batch of moves. With 0, a plan is carried out at once.
+    pub move_time: f64,
 }
 
 pub enum Means {

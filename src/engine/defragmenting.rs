@@ -5,9 +5,13 @@ use std::time::{Duration, Instant};
 use super::{Advisor, DefragRecord, Engine, Log, Means, Move, RepackRecord, Trigger, Verdict};
 use crate::connections::{Placement, Step};
 use crate::error::{Error, Result};
-use crate::rerouting::{Budget, Effect, Plan, Provenance, Waiting};
+use crate::rerouting::{Budget, Effect, Plan, Provenance, Waiting, batches};
 use crate::solver::Status;
 use crate::traffic::Request;
+
+/// Longer plans of the advisor are reordered for fewer batches, which takes a look at the whole
+/// state.
+const LONGEST_PLAN_AS_FOUND: usize = 8;
 
 impl Engine {
     /// Whether there is an optimizer that can plan without a blocked request.
@@ -33,14 +37,18 @@ impl Engine {
     }
 
     /// Whether to [make room](Self::make_room) for a request with this verdict. The advisor also
-    /// looks for something better than the placement of a request that fits.
+    /// looks for something better than the placement of a request that fits, unless the request
+    /// would have to wait for that.
     #[inline]
     pub fn wants_room(&self, verdict: Verdict) -> bool {
-        self.defragments_on_block() && (verdict == Verdict::Blocked || self.aims_at_blocking())
+        if !self.defragments_on_block() || self.is_running_a_plan() {
+            return false;
+        }
+        verdict == Verdict::Blocked || (self.aims_at_blocking() && self.move_time() == 0.0)
     }
 
     /// Moves connections for the waiting request, whose proposal was `verdict` and `placement`.
-    /// Returns its new verdict, and sets the placement if it fits.
+    /// Returns its new verdict, and sets the placement if it fits. Moves that take time only start.
     pub fn make_room(
         &mut self,
         request: &Request,
@@ -64,6 +72,10 @@ impl Engine {
             return Ok(verdict);
         };
         self.follow_advice(room.moves, started.elapsed(), log)?;
+        if self.is_running_a_plan() {
+            self.dedicate_plan();
+            return Ok(verdict);
+        }
         self.network
             .check_placement(request, &room.placement)
             .map_err(|fault| {
@@ -79,6 +91,9 @@ impl Engine {
     /// Lets the optimizer plan, if there is one, and make room for a `blocked` request. The plan is
     /// checked before it is applied.
     pub fn defragment(&mut self, blocked: Option<&Request>, log: &mut dyn Log) -> Result<()> {
+        if self.postpones_trigger() {
+            return Ok(());
+        }
         let Some(defrag) = &self.defrag else {
             return Ok(());
         };
@@ -101,7 +116,15 @@ impl Engine {
             }
             None => optimizer.plan_surveyed(snapshot.survey(), &budget)?,
         };
-        self.carry_out(&plan, started.elapsed(), log)
+        self.carry_out(&plan, started.elapsed(), log)?;
+        if blocked.is_some() {
+            self.dedicate_plan();
+        }
+        Ok(())
+    }
+
+    pub(super) fn move_time(&self) -> f64 {
+        self.defrag.as_ref().map_or(0.0, |defrag| defrag.move_time)
     }
 
     /// That of the scenario's optimizer, or else the default.
@@ -131,12 +154,15 @@ impl Engine {
                 .expect("advice is for live connections"),
             placement,
         };
-        let steps = moves.into_iter().map(as_step).collect();
+        let mut steps: Vec<Step> = moves.into_iter().map(as_step).collect();
+        if steps.len() > LONGEST_PLAN_AS_FOUND {
+            steps = batches::compact(snapshot.state(), steps, &budget);
+        }
         let bound = snapshot.survey().shortest_path_bound(&budget);
         self.carry_out(&Plan::new(steps, bound, Status::Feasible), wall_time, log)
     }
 
-    /// Checks, logs and applies a plan for the present snapshot.
+    /// Checks and logs a plan for the present snapshot, and applies or starts it.
     fn carry_out(&mut self, plan: &Plan, wall_time: Duration, log: &mut dyn Log) -> Result<()> {
         let defrag = self.defrag.as_ref().expect("only an optimizer plans");
         let budget = &defrag.budget;
@@ -162,9 +188,14 @@ impl Engine {
             })?;
         }
 
-        self.network.apply(&plan.steps, now);
+        if defrag.move_time > 0.0 && !plan.steps.is_empty() {
+            let batches = snapshot.in_batches(&plan.steps, budget);
+            self.start_plan(batches);
+        } else {
+            self.network.apply(&plan.steps, now);
+            self.meter.count_reroutings(plan.steps.len());
+        }
         self.meter.count_defrag(effect.saving());
-        self.meter.count_reroutings(plan.steps.len());
         self.watch
             .note_defragmentation(now, self.network.ledger.connection_count());
         Ok(())

@@ -8,6 +8,9 @@ use crate::rerouting::Budget;
 impl Engine {
     /// Moves one connection make-before-break, or says why that is not possible.
     pub fn reroute(&mut self, id: ConnectionId, placement: Placement) -> Result<(), String> {
+        if self.is_running_a_plan() {
+            return Err("no other move is possible while a plan is running".to_owned());
+        }
         let budget = self.rules_of_moves();
         self.network.reroute(id, placement, &budget, self.now)?;
         self.meter.count_reroutings(1);
@@ -30,12 +33,13 @@ impl Engine {
         for connection in &cut {
             self.end_early(connection.id);
         }
-        self.network.set_in_service(link, false);
+        self.network.break_off_moves_onto(link, self.now);
+        self.network.set_withdrawn(link, true);
         cut
     }
 
     pub fn return_to_service(&mut self, link: LinkId) {
-        self.network.set_in_service(link, true);
+        self.network.set_withdrawn(link, false);
     }
 
     /// How the scenario lets a connection move, without its limits on the number of moves.

@@ -48,6 +48,32 @@ impl Entry {
     }
 }
 
+/// What a moving connection takes of one link, beside its old placement.
+#[derive(Clone)]
+pub struct Hold {
+    holder: ConnectionId,
+    /// Its route is that link.
+    pub placement: Placement,
+    pub footprint: Amount,
+    charged_until: f64,
+}
+
+impl Hold {
+    pub fn new(holder: ConnectionId, placement: Placement, footprint: Amount, now: f64) -> Self {
+        Self {
+            holder,
+            placement,
+            footprint,
+            charged_until: now,
+        }
+    }
+
+    /// The bandwidth that it has yet to be charged for, times its time.
+    fn owed(&self, now: f64) -> f64 {
+        self.footprint.to_f64() * (now - self.charged_until)
+    }
+}
+
 #[derive(Clone)]
 pub struct Ledger {
     /// With all links in service. Utilization is measured against that.
@@ -55,6 +81,7 @@ pub struct Ledger {
     /// Entries are reused, with the memory of their routes, so memory follows the live connections.
     entries: Vec<Entry>,
     vacant: Vec<usize>,
+    holds: Vec<Hold>,
     /// What has been charged since the last settlement.
     integrals: Integrals,
     /// Of each link's load, since `start`.
@@ -69,6 +96,7 @@ impl Ledger {
             fabric,
             entries: Vec::new(),
             vacant: Vec::new(),
+            holds: Vec::new(),
             integrals: Integrals::default(),
             start: 0.0,
         }
@@ -113,6 +141,22 @@ impl Ledger {
         let entry = &mut self.entries[id.entry];
         entry.placement.set(&placement.route, placement.channel);
         entry.note_placement(&self.fabric);
+    }
+
+    pub fn holds(&self) -> &[Hold] {
+        &self.holds
+    }
+
+    pub fn add_hold(&mut self, hold: Hold) {
+        self.holds.push(hold);
+    }
+
+    /// Ends the holds of the connections that `are_ending` them.
+    pub fn take_holds(&mut self, are_ending: impl Fn(ConnectionId) -> bool, now: f64) -> Vec<Hold> {
+        let ending = self.holds.extract_if(.., |hold| are_ending(hold.holder));
+        let mut ended: Vec<Hold> = ending.collect();
+        self.charge_holds(&mut ended, now);
+        ended
     }
 
     /// This ledger's id of a live connection, for an id that may stem from a clone.
@@ -171,6 +215,7 @@ impl Ledger {
             usage.bandwidth += entry.footprint * entry.placement.hops();
             usage.on_shortest_path += usize::from(entry.is_shortest);
         }
+        usage.bandwidth += self.holds.iter().map(|hold| hold.footprint).sum();
         usage
     }
 
@@ -197,6 +242,9 @@ impl Ledger {
                 self.charge(index, now);
             }
         }
+        let mut holds = std::mem::take(&mut self.holds);
+        self.charge_holds(&mut holds, now);
+        self.holds = holds;
         std::mem::take(&mut self.integrals)
     }
 
@@ -205,7 +253,11 @@ impl Ledger {
         let owed = self
             .live_entries()
             .map(|entry| entry.over(now - entry.charged_until));
-        owed.fold(self.integrals, |total, owed| total + owed)
+        let mut total = owed.fold(self.integrals, |total, owed| total + owed);
+        for hold in &self.holds {
+            total.bandwidth += hold.owed(now);
+        }
+        total
     }
 
     pub fn restart_averages(&mut self, now: f64) {
@@ -224,6 +276,14 @@ impl Ledger {
         let of_partner = partner.map_or(0.0, |partner| self.link_integrals[partner]);
         let mean_load = (self.link_integrals[link] + of_partner) / (now - self.start);
         Some((mean_load / capacity.to_f64()).min(1.0))
+    }
+
+    fn charge_holds(&mut self, holds: &mut [Hold], now: f64) {
+        for hold in holds {
+            self.integrals.bandwidth += hold.owed(now);
+            self.link_integrals[hold.placement.route[0]] += hold.owed(now);
+            hold.charged_until = now;
+        }
     }
 
     #[inline(always)]

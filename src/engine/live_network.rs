@@ -1,28 +1,32 @@
 //! The connections of a run, and what they reserve.
 //!
 //! Every change goes through [`LiveNetwork`], which keeps the allocator, the ledger, the snapshot
-//! and any advisor in step.
+//! and any advisor in step. `live_moves` adds moves that take time, and `live_service` links that
+//! go down.
 
 use std::sync::Arc;
 
 use super::ledger::Ledger;
 use super::repack::repack;
+use super::service::Service;
 use super::snapshot::Snapshot;
 use super::{Advisor, Allocator, Move, Verdict};
 use crate::connections::{Connection, ConnectionId, Fabric, Placement, State, Step};
-use crate::network::{Amount, LinkId};
 use crate::rerouting::{Budget, Claim, checker};
 use crate::traffic::Request;
 
 #[derive(Clone)]
 pub struct LiveNetwork {
     /// A link that is out of service has no capacity here.
-    fabric: Arc<Fabric>,
-    allocator: Box<dyn Allocator>,
+    pub(super) fabric: Arc<Fabric>,
+    pub(super) service: Service,
+    pub(super) allocator: Box<dyn Allocator>,
     pub(super) advisor: Option<Box<dyn Advisor>>,
     pub(super) ledger: Ledger,
     /// Made when it is first needed.
-    snapshot: Option<Snapshot>,
+    pub(super) snapshot: Option<Snapshot>,
+    /// The moves that have started, and not yet ended.
+    pub(super) moving: Vec<Move>,
 }
 
 impl LiveNetwork {
@@ -34,10 +38,12 @@ impl LiveNetwork {
     ) -> Self {
         Self {
             ledger: Ledger::new(fabric.clone()),
+            service: Service::full(&fabric),
             fabric,
             allocator,
             advisor,
             snapshot: None,
+            moving: Vec::new(),
         }
     }
 
@@ -114,6 +120,9 @@ impl LiveNetwork {
     #[inline(always)]
     pub(super) fn disconnect(&mut self, id: ConnectionId, now: f64) {
         if self.ledger.is_live(id) {
+            if !self.moving.is_empty() {
+                self.release_holds(id, now);
+            }
             let entry = self.ledger.entry(id);
             self.allocator.release(&entry.placement, entry.footprint);
             self.ledger.remove(id, now);
@@ -210,30 +219,14 @@ impl LiveNetwork {
         Ok(moved.len())
     }
 
-    /// A link that goes out of service must not carry a connection.
-    pub(super) fn set_in_service(&mut self, link: LinkId, is_in_service: bool) {
-        let installed = self.ledger.fabric.capacities[link];
-        let capacity = if is_in_service {
-            installed
-        } else {
-            Amount::ZERO
-        };
-        Arc::make_mut(&mut self.fabric).capacities[link] = capacity;
-        if let Some(advisor) = &mut self.advisor {
-            advisor.note_capacities(&self.fabric);
-        }
-        self.allocator.restart_on(&self.fabric);
-        for entry in self.ledger.live_entries() {
-            self.allocator.reserve(&entry.placement, entry.footprint);
-        }
-        self.snapshot = None;
-    }
-
     /// Whether the links would be clear if all connections left.
     pub(super) fn is_balanced(&self) -> bool {
         let mut allocator = self.allocator.clone();
         for entry in self.ledger.live_entries() {
             allocator.release(&entry.placement, entry.footprint);
+        }
+        for hold in self.ledger.holds() {
+            allocator.release(&hold.placement, hold.footprint);
         }
         allocator.is_clear()
     }

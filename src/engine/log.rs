@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::fragmentation::Fragmentation;
 use crate::connections::{Placement, State};
 use crate::error::Result;
+use crate::formats::outages::Outage;
 use crate::network::Usage;
 use crate::rerouting::{Effect, Plan, Provenance};
 use crate::traffic::Request;
@@ -40,6 +41,20 @@ pub struct RepackRecord {
     pub wall_time: Duration,
 }
 
+/// The start of an outage, and what became of the connections that it cut.
+pub struct OutageRecord {
+    pub outage: Outage,
+    pub disrupted: u64,
+    pub restored: u64,
+    pub in_warmup: bool,
+}
+
+impl OutageRecord {
+    pub fn dropped(&self) -> u64 {
+        self.disrupted - self.restored
+    }
+}
+
 pub struct Sample {
     pub time: f64,
     pub usage: Usage,
@@ -59,13 +74,14 @@ pub struct Averages {
     pub fragmentation: Option<Fragmentation>,
 }
 
-/// Takes every request, and the defragmentations and samples after the warm-up.
+/// Takes every request and outage, and the defragmentations and samples after the warm-up.
 pub trait Log {
     fn request(&mut self, record: &RequestRecord<'_>) -> Result<()>;
     /// If not, the engine saves itself the work of a [`DefragRecord`].
     fn wants_defrags(&self) -> bool;
     fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()>;
     fn repack(&mut self, record: &RepackRecord) -> Result<()>;
+    fn outage(&mut self, record: &OutageRecord) -> Result<()>;
     fn sample(&mut self, sample: &Sample) -> Result<()>;
     /// The share of the run that is done, roughly.
     fn progress(&mut self, done: f64);
@@ -88,6 +104,10 @@ impl Log for Unlogged {
     }
 
     fn repack(&mut self, _: &RepackRecord) -> Result<()> {
+        Ok(())
+    }
+
+    fn outage(&mut self, _: &OutageRecord) -> Result<()> {
         Ok(())
     }
 

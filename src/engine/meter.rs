@@ -2,7 +2,7 @@
 
 use super::integrals::Integrals;
 use super::window::SampleWindow;
-use super::{LiveNetwork, Measurement, Sample, Schedule, Tally};
+use super::{LiveNetwork, Measurement, OutageRecord, Sample, Schedule, Tally};
 use crate::traffic::Request;
 
 /// Fragmentation is slow to compute, so about this many arrivals of a run observe it. Evenly spaced
@@ -92,6 +92,41 @@ impl Meter {
             self.window.blocked += u64::from(!is_accepted);
             self.batch
                 .count_request(request.bandwidth.to_f64(), is_accepted);
+        }
+    }
+
+    /// A request that was counted as accepted while it waited for moves has found no room.
+    pub fn count_late_block(&mut self, request: &Request) {
+        // A window that it did not arrive in must not get more blocked requests than it has.
+        if self.window.blocked < self.window.offered {
+            self.window.blocked += 1;
+        }
+        self.batch.count_block(request.bandwidth.to_f64());
+    }
+
+    pub fn blocked_in_batch(&self) -> u64 {
+        self.batch.blocked
+    }
+
+    pub fn count_outage(&mut self, record: &OutageRecord) {
+        if !record.in_warmup {
+            self.batch.failures += 1;
+            self.batch.disrupted += record.disrupted;
+            self.batch.restored += record.restored;
+        }
+    }
+
+    /// One that had no room when its turn came.
+    pub fn count_skipped_move(&mut self) {
+        if self.is_running {
+            self.batch.skipped_moves += 1;
+        }
+    }
+
+    /// Those whose connections have left, or that a failure has hit.
+    pub fn count_lapsed_moves(&mut self, count: usize) {
+        if self.is_running {
+            self.batch.lapsed_moves += count as u64;
         }
     }
 

@@ -18,6 +18,11 @@ pub struct Tally {
     pub defrags: u64,
     pub reroutings: u64,
     pub interruptions: u64,
+    pub skipped_moves: u64,
+    pub lapsed_moves: u64,
+    pub failures: u64,
+    pub disrupted: u64,
+    pub restored: u64,
     /// Over the defragmentations of a network that was not empty.
     pub(super) savings: RunningMean,
     pub(super) fragmentation: MeanFragmentation,
@@ -31,9 +36,14 @@ impl Tally {
         self.offered_bandwidth += bandwidth;
         self.largest_bandwidth = self.largest_bandwidth.max(bandwidth);
         if !is_accepted {
-            self.blocked += 1;
-            self.blocked_bandwidth += bandwidth;
+            self.count_block(bandwidth);
         }
+    }
+
+    #[inline]
+    pub(super) fn count_block(&mut self, bandwidth: f64) {
+        self.blocked += 1;
+        self.blocked_bandwidth += bandwidth;
     }
 }
 
@@ -57,6 +67,12 @@ pub enum RunMetric {
     MeanRss,
     /// Only of a run that repacks.
     Interruptions,
+    SkippedMoves,
+    LapsedMoves,
+    Failures,
+    Disrupted,
+    Restored,
+    Dropped,
 }
 
 impl RunMetric {
@@ -79,12 +95,28 @@ impl RunMetric {
     /// Those that only a flexible grid has.
     pub const OF_GRID: [Self; 3] = [Self::MeanFragmentation, Self::MeanEntropy, Self::MeanRss];
 
-    pub fn named(name: &str) -> Option<Self> {
-        let mut all = Self::ALL
+    /// Those of a run whose moves take time.
+    pub const OF_SLOW_MOVES: [Self; 2] = [Self::SkippedMoves, Self::LapsedMoves];
+
+    /// Those of a run in which links fail.
+    pub const OF_FAILURES: [Self; 4] = [
+        Self::Failures,
+        Self::Disrupted,
+        Self::Restored,
+        Self::Dropped,
+    ];
+
+    pub fn every() -> impl Iterator<Item = Self> {
+        Self::ALL
             .into_iter()
             .chain(Self::OF_GRID)
-            .chain([Self::Interruptions]);
-        all.find(|metric| metric.name() == name)
+            .chain([Self::Interruptions])
+            .chain(Self::OF_SLOW_MOVES)
+            .chain(Self::OF_FAILURES)
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::every().find(|metric| metric.name() == name)
     }
 
     pub fn name(self) -> &'static str {
@@ -105,7 +137,21 @@ impl RunMetric {
             Self::MeanEntropy => "mean_entropy",
             Self::MeanRss => "mean_rss",
             Self::Interruptions => "interruptions",
+            Self::SkippedMoves => "skipped_moves",
+            Self::LapsedMoves => "lapsed_moves",
+            Self::Failures => "failures",
+            Self::Disrupted => "disrupted",
+            Self::Restored => "restored",
+            Self::Dropped => "dropped",
         }
+    }
+
+    fn is_count(self) -> bool {
+        let is_usual_count = matches!(
+            self,
+            Self::Offered | Self::Blocked | Self::Defrags | Self::Reroutings | Self::Interruptions
+        );
+        is_usual_count || Self::OF_SLOW_MOVES.contains(&self) || Self::OF_FAILURES.contains(&self)
     }
 
     /// The values that the metric can take.
@@ -135,17 +181,11 @@ pub struct Measurement {
 impl Measurement {
     pub fn value(&self, metric: RunMetric) -> Option<f64> {
         let ratios = self.ratios(metric);
-        match metric {
-            RunMetric::Offered
-            | RunMetric::Blocked
-            | RunMetric::Defrags
-            | RunMetric::Reroutings
-            | RunMetric::Interruptions =>
+        if metric.is_count() {
             // An empty `sum` would be -0.
-            {
-                Some(ratios.iter().fold(0.0, |sum, ratio| sum + ratio.numerator))
-            }
-            _ => Ratio::pooled(&ratios),
+            Some(ratios.iter().fold(0.0, |sum, ratio| sum + ratio.numerator))
+        } else {
+            Ratio::pooled(&ratios)
         }
     }
 
@@ -181,6 +221,12 @@ impl Measurement {
             RunMetric::Defrags => count(batch.defrags),
             RunMetric::Reroutings => count(batch.reroutings),
             RunMetric::Interruptions => count(batch.interruptions),
+            RunMetric::SkippedMoves => count(batch.skipped_moves),
+            RunMetric::LapsedMoves => count(batch.lapsed_moves),
+            RunMetric::Failures => count(batch.failures),
+            RunMetric::Disrupted => count(batch.disrupted),
+            RunMetric::Restored => count(batch.restored),
+            RunMetric::Dropped => count(batch.disrupted - batch.restored),
             RunMetric::MeanSaving => batch.savings.as_ratio(),
             RunMetric::MeanFragmentation => batch.fragmentation.outside_largest.as_ratio(),
             RunMetric::MeanEntropy => batch.fragmentation.entropy.as_ratio(),

@@ -5,8 +5,9 @@
 //! request: its owner asks for a proposal, and then accepts or rejects. [`run_to_end`] is the owner
 //! that follows every proposal.
 //!
-//! Events at equal times happen in this order: departures, a periodic defragmentation, the start of
-//! measurement, arrivals (each with any defragmentation that it triggers), a sample.
+//! Events at equal times happen in this order: departures, the end of a batch of moves, repairs, a
+//! periodic defragmentation, the start of measurement, failures, arrivals (each with any
+//! defragmentation that it triggers), a sample.
 
 mod advisor;
 mod allocator;
@@ -15,15 +16,22 @@ mod defrag;
 mod defragmenting;
 mod departures;
 mod driver;
+mod failing;
 mod fragmentation;
 mod integrals;
 mod interventions;
 mod ledger;
+mod live_moves;
 mod live_network;
+mod live_service;
 mod log;
 mod meter;
 mod metrics;
+mod outages;
 mod repack;
+mod running_plan;
+mod service;
+mod slow_moves;
 mod snapshot;
 mod stepping;
 #[cfg(test)]
@@ -38,7 +46,8 @@ pub use defrag::{Defrag, Means};
 pub use driver::run_to_end;
 pub use fragmentation::Fragmentation;
 pub use live_network::LiveNetwork;
-pub use log::{DefragRecord, Log, RepackRecord, RequestRecord, Sample, Unlogged};
+pub use log::{DefragRecord, Log, OutageRecord, RepackRecord, RequestRecord, Sample, Unlogged};
 pub use metrics::{Measurement, RunMetric, Tally};
+pub use outages::{Failures, Incidents, Outages};
 pub use stepping::Engine;
 pub use trigger::{Activity, Trigger, TriggerPolicy};

@@ -5,8 +5,10 @@
 //! copies and books the connections that have come or gone. Every move goes through the snapshot
 //! or discards it, so the placements of the others are still right.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::Move;
 use super::ledger::Ledger;
 use crate::connections::{Connection, ConnectionId, Fabric, State, Step};
 use crate::network::Amount;
@@ -115,6 +117,21 @@ impl Snapshot {
     /// The batches that checked steps need.
     pub fn count_batches(&mut self, steps: &[Step], budget: &Budget) -> usize {
         batches::count(self.survey.state(), &mut self.account.loads, steps, budget)
+    }
+
+    /// Checked steps as moves of the live connections, batch by batch.
+    pub fn in_batches(&mut self, steps: &[Step], budget: &Budget) -> VecDeque<Vec<Move>> {
+        let state = self.survey.state();
+        let numbers = batches::number_on(state, &mut self.account.loads, steps, budget);
+        let mut batches = VecDeque::new();
+        for (step, number) in steps.iter().zip(numbers) {
+            batches.resize(number + 1, Vec::new());
+            batches[number].push(Move {
+                id: state.connections[step.connection].id,
+                placement: step.placement.clone(),
+            });
+        }
+        batches
     }
 
     /// Carries out a checked step, and returns whom it has moved.

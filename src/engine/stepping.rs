@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use super::clock::{Timer, Timers};
+use super::clock::{Alarm, Timer, Timers};
 use super::departures::Departures;
 use super::meter::Meter;
+use super::outages::{Incident, Incidents};
+use super::running_plan::{Held, RunningPlan};
 use super::trigger::Watch;
 use super::{
     Defrag, End, LiveNetwork, Log, Measurement, RequestRecord, Schedule, Trigger, Verdict,
@@ -28,14 +30,20 @@ pub struct Engine {
     pub(super) defrag: Option<Arc<Defrag>>,
     pub(super) now: f64,
     /// The number of the request that waits, or else of the next one.
-    request_number: u64,
+    pub(super) request_number: u64,
     departures: Departures,
     /// The connections without a holding time.
     pub(super) until_dropped: Vec<ConnectionId>,
     timers: Timers,
     pub(super) watch: Watch,
-    /// Only then does the order of departures matter.
-    counts_departures: bool,
+    /// It does if they are counted, or if batches of moves end between them.
+    order_of_departures_matters: bool,
+    pub(super) running: Option<Box<RunningPlan>>,
+    pub(super) incidents: Option<Box<Incidents>>,
+    /// Infinite if there is none.
+    pub(super) next_incident_time: f64,
+    /// A link has come back at this time, and the trigger has not been asked yet.
+    pub(super) has_repaired: bool,
     /// The trigger has fired on the last decision. The optimizer runs in the next step, so that a
     /// decision cannot fail after it has been made.
     is_defrag_due: bool,
@@ -65,6 +73,7 @@ impl Engine {
         let trigger = defrag.as_ref().map(|defrag| &defrag.trigger);
         let period = trigger.and_then(Trigger::period);
         let counts_departures = matches!(trigger, Some(Trigger::Departures { .. }));
+        let has_slow_moves = defrag.as_ref().is_some_and(|defrag| defrag.move_time > 0.0);
         let has_fragmentation = network.allocator().fragmentation().is_some();
         Self {
             network,
@@ -77,7 +86,11 @@ impl Engine {
             timers: Timers::new(&schedule, period, has_fragmentation),
             watch: Watch::new(until_dropped.len()),
             is_defrag_due: false,
-            counts_departures,
+            order_of_departures_matters: counts_departures || has_slow_moves,
+            running: None,
+            incidents: None,
+            next_incident_time: f64::INFINITY,
+            has_repaired: false,
             meter: Meter::new(&schedule),
             until_dropped,
         }
@@ -123,6 +136,14 @@ impl Engine {
         placement: &mut Placement,
         log: &mut impl Log,
     ) -> Result<ConnectionId> {
+        let id = self.set_up(request, placement);
+        self.record_decision(request, Some(id), log)?;
+        Ok(id)
+    }
+
+    /// Connects a request under the present number, and schedules its departure.
+    #[inline(always)]
+    pub(super) fn set_up(&mut self, request: &Request, placement: &mut Placement) -> ConnectionId {
         let id = self
             .network
             .connect(self.request_number, request, placement);
@@ -131,11 +152,11 @@ impl Engine {
         } else {
             self.departures.push(request.arrival + request.holding, id);
         }
-        self.record_decision(request, Some(id), log)?;
-        Ok(id)
+        id
     }
 
-    /// Counts the waiting request as blocked.
+    /// Counts the waiting request as blocked, unless moves that take time have just started for it.
+    /// The engine then decides it when they have ended.
     #[inline(always)]
     pub fn reject(&mut self, request: &Request, log: &mut impl Log) -> Result<()> {
         self.record_decision(request, None, log)
@@ -179,15 +200,15 @@ impl Engine {
     /// Handles everything that precedes an arrival at `time`.
     #[inline(always)]
     fn advance_to(&mut self, time: f64, log: &mut dyn Log) -> Result<()> {
-        if self.timers.next_time() <= time {
+        if self.timers.next_time().min(self.next_incident_time) <= time {
             self.run_timers(time, log)?;
         }
         self.depart_until(time, log)
     }
 
     #[inline(always)]
-    fn depart_until(&mut self, time: f64, log: &mut dyn Log) -> Result<()> {
-        if self.counts_departures {
+    pub(super) fn depart_until(&mut self, time: f64, log: &mut dyn Log) -> Result<()> {
+        if self.order_of_departures_matters {
             self.depart_one_by_one(time, log)?;
         } else {
             self.departures
@@ -197,14 +218,28 @@ impl Engine {
         Ok(())
     }
 
-    /// In order of time, and of equals the older first, so that the trigger can fire in between.
+    /// In order of time, and of equals the older first, so that the trigger can fire and a plan can
+    /// go on in between.
     #[inline(never)]
     fn depart_one_by_one(&mut self, time: f64, log: &mut dyn Log) -> Result<()> {
+        // A request that has waited for a plan may leave again before `time`. So no departure is
+        // taken beyond the end of a batch that is under way.
+        while let Some(end) = self.end_of_batch().filter(|&end| end <= time) {
+            self.depart_in_order(end, log)?;
+            self.advance_plan(|batch_end| batch_end <= end, log)?;
+        }
+        self.depart_in_order(time, log)?;
+        self.advance_plan(|batch_end| batch_end <= time, log)
+    }
+
+    fn depart_in_order(&mut self, time: f64, log: &mut dyn Log) -> Result<()> {
         let mut leaving = Vec::new();
         self.departures
             .drain_until(time, |id, due| leaving.push((CostKey::new(due), id)));
         leaving.sort_unstable();
         for (due, id) in leaving {
+            // A departure may have started a plan.
+            self.advance_plan(|batch_end| batch_end < due.cost(), log)?;
             if self.network.ledger.is_live(id) {
                 self.now = due.cost();
                 self.depart(id, log)?;
@@ -229,24 +264,41 @@ impl Engine {
         Ok(())
     }
 
+    /// Handles the timers and the incidents that precede an arrival at `time`.
     #[cold]
     fn run_timers(&mut self, time: f64, log: &mut dyn Log) -> Result<()> {
-        while let Some(alarm) = self.timers.pop_before_arrival(time) {
-            self.depart_until(alarm.time, log)?;
-            match alarm.timer {
-                Timer::Defragment => self.defragment(None, log)?,
-                Timer::StartMeasuring => {
-                    self.meter.start(&mut self.network, self.now);
-                    if self.schedule.samples_the_start {
-                        self.sample(log)?;
-                    }
-                }
-                Timer::EndBatch => self.meter.end_batch(&mut self.network, self.now),
-                Timer::Observe => self.meter.observe_for_sample(&self.network),
-                Timer::Sample => self.sample(log)?,
+        while let Some(incident) = self.incident_until(time) {
+            let is_repair = matches!(incident, Incident::Repair { .. });
+            // A repair precedes the timers of its own time, and a failure follows them.
+            while !(is_repair && self.timers.next_time() >= incident.time())
+                && let Some(alarm) = self.timers.pop_before_arrival(incident.time())
+            {
+                self.handle_alarm(alarm, log)?;
             }
-            self.report_progress(log);
+            self.depart_until(incident.time(), log)?;
+            self.handle_incident(incident, log)?;
         }
+        while let Some(alarm) = self.timers.pop_before_arrival(time) {
+            self.handle_alarm(alarm, log)?;
+        }
+        Ok(())
+    }
+
+    fn handle_alarm(&mut self, alarm: Alarm, log: &mut dyn Log) -> Result<()> {
+        self.depart_until(alarm.time, log)?;
+        match alarm.timer {
+            Timer::Defragment => self.defragment(None, log)?,
+            Timer::StartMeasuring => {
+                self.meter.start(&mut self.network, self.now);
+                if self.schedule.samples_the_start {
+                    self.sample(log)?;
+                }
+            }
+            Timer::EndBatch => self.meter.end_batch(&mut self.network, self.now),
+            Timer::Observe => self.meter.observe_for_sample(&self.network),
+            Timer::Sample => self.sample(log)?,
+        }
+        self.report_progress(log);
         Ok(())
     }
 
@@ -258,17 +310,22 @@ impl Engine {
         connection: Option<ConnectionId>,
         log: &mut impl Log,
     ) -> Result<()> {
-        let is_accepted = connection.is_some();
-        if let Some(advisor) = &mut self.network.advisor {
-            advisor.note_decision(is_accepted);
-        }
         let ledger = &self.network.ledger;
-        self.meter.count_request(request, is_accepted);
-        log.request(&RequestRecord {
+        let record = RequestRecord {
             request,
             placement: connection.map(|id| &ledger.entry(id).placement),
             in_warmup: !self.meter.is_running(),
-        })?;
+        };
+        let held = self.running.as_mut().and_then(|plan| plan.hold(&record));
+        if held.is_none() {
+            log.request(&record)?;
+        }
+        // One that waits counts as accepted until it is decided.
+        let is_accepted = connection.is_some() || held == Some(Held::Waits);
+        self.meter.count_request(request, is_accepted);
+        if let Some(advisor) = &mut self.network.advisor {
+            advisor.note_decision(is_accepted);
+        }
         self.request_number += 1;
         if self
             .request_number
@@ -311,6 +368,7 @@ impl Engine {
         if let End::Time(time) = self.schedule.end {
             self.advance_to(time, log)?;
         }
+        self.settle_wait(log)?;
         self.sample(log)?;
         self.meter.stop(&mut self.network, self.now);
         if !self.network.is_balanced() {

@@ -50,6 +50,7 @@ fn an_invalid_plan_fails_the_run() {
         name: String::new(),
         means: Means::Plans(Box::new(Reckless)),
         budget: Budget::default(),
+        move_time: 0.0,
     };
     let fabric = Arc::new(Fabric::new(network, vec![amount(1.0); 2], false).unwrap());
     let allocator =

@@ -54,6 +54,8 @@ pub enum Trigger {
         drop: f64,
     },
     OnBlock,
+    /// A link has come back into service.
+    OnRepair,
     /// After the decision on each request whose number, from 1, is a multiple of `every`.
     Arrivals {
         every: u64,
@@ -80,6 +82,7 @@ impl Trigger {
             Self::Periodic { .. } => "periodic",
             Self::Gos { .. } | Self::Decline { .. } => "gos",
             Self::OnBlock => "on-block",
+            Self::OnRepair => "on-repair",
             Self::Arrivals { .. } => "arrivals",
             Self::Departures { .. } => "departures",
             Self::Custom(name, _) => name,
@@ -130,6 +133,7 @@ impl Watch {
             Trigger::Periodic { .. }
             | Trigger::Decline { .. }
             | Trigger::OnBlock
+            | Trigger::OnRepair
             | Trigger::Departures { .. } => false,
         }
     }

@@ -197,6 +197,22 @@ impl<N: PricedNetwork> Advisor for PriceAdvisor<N> {
         }
     }
 
+    fn note_hold(&mut self, placement: &Placement, footprint: Amount) {
+        let placement = placement.clone();
+        self.changed_network().hold(&Lot {
+            placement,
+            footprint,
+        });
+    }
+
+    fn note_end_of_hold(&mut self, placement: &Placement, footprint: Amount) {
+        let placement = placement.clone();
+        self.changed_network().end_hold(&Lot {
+            placement,
+            footprint,
+        });
+    }
+
     fn note_capacities(&mut self, fabric: &Arc<Fabric>) {
         self.changed_network().set_capacities(fabric);
     }

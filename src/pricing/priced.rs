@@ -54,8 +54,13 @@ pub trait PricedNetwork: Clone + Send + 'static {
     fn insert(&mut self, id: ConnectionId, occupant: Occupant);
     fn remove(&mut self, id: ConnectionId) -> Occupant;
 
+    /// Takes a free lot for something other than a connection, or gives it back.
+    fn hold(&mut self, lot: &Lot);
+    fn end_hold(&mut self, lot: &Lot);
+
     /// As [`Market::review`].
     fn review(&mut self, weight: f64);
+    /// A link that goes down or comes back holds nothing.
     fn set_capacities(&mut self, fabric: &Arc<Fabric>);
 
     /// Of a lot that is free.

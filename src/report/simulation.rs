@@ -11,12 +11,13 @@ use super::summary_table::{SummaryColumn, summary_table};
 use super::{fairness, floors, links};
 use crate::error::Result;
 
-const FIGURES: [&str; 14] = [
+const FIGURES: [&str; 15] = [
     "target-load",
     "load-by-moves",
     "blocking",
     "blocking-by-size",
     "blocking-by-distance",
+    "dropped",
     "fragmentation",
     "bandwidth",
     "bandwidth-over-time",
@@ -28,13 +29,15 @@ const FIGURES: [&str; 14] = [
     "link-utilization",
 ];
 
-const SUMMARY_COLUMNS: [SummaryColumn; 10] = [
+const SUMMARY_COLUMNS: [SummaryColumn; 12] = [
     SummaryColumn::plain("Erlang at target", "target_erlangs"),
     SummaryColumn::percent("more traffic %", "load_gain"),
     SummaryColumn::percent("blocking %", "blocking"),
     SummaryColumn::percent("paired change", "blocking_diff"),
     SummaryColumn::percent("floor %", "blocking_floor"),
     SummaryColumn::percent("tightest cut %", "cut_blocking"),
+    SummaryColumn::plain("dropped", "dropped"),
+    SummaryColumn::plain("skipped moves", "skipped_moves"),
     SummaryColumn::plain("connections", "mean_connections"),
     SummaryColumn::percent("utilization %", "utilization"),
     SummaryColumn::percent("saving %", "mean_saving"),
@@ -66,6 +69,7 @@ pub fn content(results: &Results) -> Result<Content> {
     plot_target_load(&curves, &mut content);
     plot_load_by_moves(results, &mut content);
     plot_blocking(results, &curves, &mut content);
+    plot_dropped(&curves, &mut content);
     plot_mean_bandwidth(&curves, &bandwidth, &mut content);
     fairness::plot_by_size(results, &focus, &mut content)?;
     fairness::plot_by_distance(results, &focus, &mut content)?;
@@ -135,6 +139,16 @@ fn plot_blocking(results: &Results, curves: &Curves<'_>, content: &mut Content) 
         y: Scale::new("Blocking (share of requests)", ScaleKind::Log),
     };
     floors::plot_blocking(results, curves, &figure, content);
+}
+
+fn plot_dropped(curves: &Curves<'_>, content: &mut Content) {
+    let figure = Figure {
+        name: "dropped",
+        title: "Connections lost to failures",
+        caption: INTERVALS,
+        y: Scale::new("Lost connections in a run", ScaleKind::FromZero),
+    };
+    curves.plot_metric(content, figure, "dropped", AS_IS);
 }
 
 fn plot_mean_bandwidth(curves: &Curves<'_>, bandwidth: &Scale, content: &mut Content) {

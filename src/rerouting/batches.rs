@@ -21,9 +21,9 @@ pub fn count(state: &State, loads: &mut Loads, steps: &[Step], budget: &Budget) 
     }
 }
 
-/// A step joins the batch before it if it can. If not, it fits once that batch has ended, as the
-/// plan is valid.
-fn number_on(state: &State, loads: &mut Loads, steps: &[Step], budget: &Budget) -> Vec<usize> {
+/// As [`number`], with `loads` as for [`count`]. A step joins the batch before it if it can. If
+/// not, it fits once that batch has ended, as the plan is valid.
+pub fn number_on(state: &State, loads: &mut Loads, steps: &[Step], budget: &Budget) -> Vec<usize> {
     let mut loads = TrialLoads::new(loads);
     // By the index of the connection.
     let mut last_steps = BTreeMap::new();

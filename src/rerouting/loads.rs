@@ -158,6 +158,12 @@ impl<'a> Transition<'a> {
         self.taken.iter().cloned().flat_map(Strip::cells)
     }
 
+    /// The same, as the channels of each link.
+    pub fn taken_strips(&self) -> impl Iterator<Item = (LinkId, Range<usize>)> {
+        let strips = self.taken.iter();
+        strips.map(|strip| (strip.link, strip.channels.clone()))
+    }
+
     pub fn given_back(&self) -> impl Iterator<Item = Cell> {
         self.given_back.iter().cloned().flat_map(Strip::cells)
     }

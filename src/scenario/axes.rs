@@ -15,7 +15,13 @@ const MAX_POINTS: usize = 100_000;
 
 /// Keys and tables that say what is done with the traffic, and leave the traffic and the network
 /// as they are.
-const POLICIES: [&str; 4] = ["routing", "defrag", "plan.objective", "plan.effort"];
+const POLICIES: [&str; 5] = [
+    "routing",
+    "defrag",
+    "failures.restore",
+    "plan.objective",
+    "plan.effort",
+];
 
 pub struct SweepAxes<'a> {
     /// In the order of their columns.

@@ -24,6 +24,7 @@ const OBJECTIVE: &str = "defrag.objective";
 const TRIGGER: &str = "defrag.trigger";
 const EVERY: &str = "defrag.every";
 const TECHNIQUE: &str = "defrag.technique";
+const MOVE_TIME: &str = "defrag.move_time";
 const PERIOD: &str = "defrag.period";
 
 const DEFAULT_GOS_DROP: f64 = 0.1;
@@ -63,6 +64,7 @@ pub fn defrag(
             name: name.to_owned(),
             means: Means::Plans(Box::new(Custom(added))),
             budget: budget(settings, fabric, RepeatedMoves::ByDefault(1)),
+            move_time: move_time(settings),
         }));
     }
     if name == Method::REPACK {
@@ -79,6 +81,7 @@ pub fn defrag(
             name: name.to_owned(),
             means: Means::Advice,
             budget: budget(settings, fabric, RepeatedMoves::Never),
+            move_time: move_time(settings),
         }));
     }
     let takes_effort = takes_effort(method, &trigger);
@@ -103,6 +106,7 @@ pub fn defrag(
         name: name.to_owned(),
         means: Means::Plans(method.optimizer(&fabric.model, effort)),
         budget,
+        move_time: move_time(settings),
     }))
 }
 
@@ -114,6 +118,10 @@ fn repack(settings: &mut Settings<'_>, notes: &mut Notes) -> Result<Defrag> {
                       has its own default";
         return Err(settings.error(TRIGGER, cause, remedy));
     }
+    if settings.peek(MOVE_TIME).and_then(keys::number) > Some(0.0) {
+        let text = format!("{MOVE_TIME} has no effect on repack, which takes no time");
+        notes.warn(settings.place(MOVE_TIME), text);
+    }
     let warning = "repack may interrupt connections: it is a reference, and not make-before-break";
     notes.warn(settings.place(OPTIMIZER), warning);
     Ok(Defrag {
@@ -121,7 +129,12 @@ fn repack(settings: &mut Settings<'_>, notes: &mut Notes) -> Result<Defrag> {
         name: Method::REPACK.to_owned(),
         means: Means::Repack,
         budget: Budget::default(),
+        move_time: 0.0,
     })
+}
+
+fn move_time(settings: &mut Settings<'_>) -> f64 {
+    settings.number(MOVE_TIME, 0.0)
 }
 
 fn aim(settings: &mut Settings<'_>) -> Aim {
@@ -184,6 +197,12 @@ fn trigger(settings: &mut Settings<'_>, traffic: &Traffic, schedule: &Schedule) 
     match name {
         "gos" => Ok(gos_trigger(settings, traffic)),
         "on-block" => Ok(Trigger::OnBlock),
+        "on-repair" if !settings.has_table("failures") => Err(settings.error(
+            TRIGGER,
+            "on-repair never fires, as no link fails",
+            "add a table [failures], or choose another trigger",
+        )),
+        "on-repair" => Ok(Trigger::OnRepair),
         "arrivals" => Ok(Trigger::Arrivals {
             every: settings.whole(EVERY, 1),
         }),

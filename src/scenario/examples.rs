@@ -44,7 +44,9 @@ pub const GROUPS: &[Group] = &[
             "capacity-triggers",
             "capacity-routing",
             "capacity-target-load",
-            "capacity-blocking"
+            "capacity-blocking",
+            "capacity-failures",
+            "capacity-slow-moves"
         ),
     },
     Group {

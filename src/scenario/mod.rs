@@ -45,6 +45,7 @@ mod allocation;
 mod bandwidth;
 mod defrag;
 mod demands;
+mod failures;
 mod flexible_grid;
 mod holding;
 mod layout;

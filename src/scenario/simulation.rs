@@ -11,10 +11,11 @@ use super::inputs::Inputs;
 use super::network::{self, ScenarioNetwork};
 use super::settings::Settings;
 use super::target::{BlockingTarget, TargetLoad};
-use super::{defrag, flexible_grid, routing, schedule, traffic};
+use super::{defrag, failures, flexible_grid, routing, schedule, traffic};
 use crate::connections::{Connection, Fabric};
 use crate::engine::{
-    Defrag, End, Engine, LiveNetwork, Means, RunMetric, Schedule, Unlogged, run_to_end,
+    Defrag, End, Engine, Failures, Incidents, LiveNetwork, Means, Outages, RunMetric, Schedule,
+    Unlogged, run_to_end,
 };
 use crate::error::Result;
 use crate::floor::FloorProblem;
@@ -47,6 +48,7 @@ pub struct SimulationSetup {
     allocation: AllocatorSetup,
     schedule: Schedule,
     defrag: Option<Arc<Defrag>>,
+    failures: Option<Failures>,
     target: Option<BlockingTarget>,
 }
 
@@ -62,14 +64,22 @@ impl SimulationSetup {
         let fabric = fabric_of_model(model, settings, inputs, &topology)?;
         let traffic = traffic::traffic(settings, inputs, &topology, &fabric)?;
         flexible_grid::warn_of_hopeless_requests(settings, &traffic, &fabric, &mut inputs.notes);
-        let schedule = schedule::schedule(settings, &traffic, &mut inputs.notes.warnings)?;
+        let mut schedule = schedule::schedule(settings, &traffic, &mut inputs.notes.warnings)?;
+        let clock = clock_of(&traffic);
+        let failures =
+            failures::failures(settings, &topology, &schedule, clock, &mut inputs.notes)?;
+        if let Some(Outages::Random { mean_downtime, .. }) =
+            failures.as_ref().map(|failures| &failures.outages)
+        {
+            schedule.memory = schedule.memory.max(*mean_downtime);
+        }
         let routing = routing::routing(settings, inputs, &topology, &fabric, &traffic)?;
         let defrag = defrag::defrag(settings, &fabric, &traffic, &schedule, &mut inputs.notes)?;
         Ok(Self {
             logs_requests: settings.flag("output.requests", false),
             logs_defrags: settings.flag("output.defrags", true),
             logs_snapshots: settings.flag("output.snapshots", false),
-            wants_floor: wants_floor(settings, &traffic, &mut inputs.notes),
+            wants_floor: wants_floor(settings, &traffic, failures.is_some(), &mut inputs.notes),
             seed: settings.whole("seed", 1),
             allocation: AllocatorSetup::read(
                 settings,
@@ -81,6 +91,7 @@ impl SimulationSetup {
             )?,
             defrag: defrag.map(Arc::new),
             target: BlockingTarget::read(settings, &traffic)?,
+            failures,
             fabric,
             traffic,
             schedule,
@@ -91,17 +102,23 @@ impl SimulationSetup {
         matches!(self.traffic, Traffic::Trace(_))
     }
 
+    pub fn has_failures(&self) -> bool {
+        self.failures.is_some()
+    }
+
+    fn has_random_failures(&self) -> bool {
+        let outages = self.failures.as_ref().map(|failures| &failures.outages);
+        matches!(outages, Some(Outages::Random { .. }))
+    }
+
     /// Whether nothing in a run is random.
     pub fn is_deterministic(&self) -> bool {
-        self.replays_a_trace() && !self.allocation.is_random()
+        self.replays_a_trace() && !self.allocation.is_random() && !self.has_random_failures()
     }
 
     /// Gives the times of a run in those of its trace.
     pub fn clock(&self) -> TraceClock {
-        match &self.traffic {
-            Traffic::Trace(trace) => trace.clock,
-            _ => TraceClock::default(),
-        }
+        clock_of(&self.traffic)
     }
 
     pub fn size_spread(&self) -> SizeSpread {
@@ -110,7 +127,8 @@ impl SimulationSetup {
 
     /// Whether a drift in the measured time means that the warm-up was too short.
     pub fn should_be_stationary(&self) -> bool {
-        matches!(self.traffic, Traffic::Poisson(_))
+        // The connections that a failure cuts would look like a drift.
+        matches!(self.traffic, Traffic::Poisson(_)) && !self.has_failures()
     }
 
     pub(super) fn has_target(&self) -> bool {
@@ -143,7 +161,18 @@ impl SimulationSetup {
             .as_ref()
             .is_some_and(|defrag| matches!(defrag.means, Means::Repack));
         let of_repack = repacks.then_some(RunMetric::Interruptions);
-        RunMetric::ALL.into_iter().chain(of_grid).chain(of_repack)
+        let is_slow = self
+            .defrag
+            .as_ref()
+            .is_some_and(|defrag| defrag.move_time > 0.0);
+        let of_slow_moves = is_slow.then_some(RunMetric::OF_SLOW_MOVES);
+        let of_failures = self.has_failures().then_some(RunMetric::OF_FAILURES);
+        RunMetric::ALL
+            .into_iter()
+            .chain(of_grid)
+            .chain(of_repack)
+            .chain(of_slow_moves.into_iter().flatten())
+            .chain(of_failures.into_iter().flatten())
     }
 
     /// The columns of `runs.csv`.
@@ -224,7 +253,7 @@ impl SimulationSetup {
     /// `None` unless a floor is wanted, and the traffic has one.
     pub fn floor_problem(&self, load_factor: Option<f64>) -> Option<FloorProblem> {
         match &self.traffic {
-            Traffic::Poisson(poisson) if self.wants_floor => {
+            Traffic::Poisson(poisson) if self.wants_floor && !self.has_failures() => {
                 let erlangs = self.offered_erlangs(load_factor)?;
                 Some(FloorProblem::new(&self.fabric, poisson, erlangs))
             }
@@ -251,13 +280,20 @@ impl SimulationSetup {
             .allocation
             .allocator(&fabric, stream(self.seed, replication, "assignment"));
         let advisor = self.allocation.advisor(&fabric);
-        Engine::new(
+        let engine = Engine::new(
             LiveNetwork::new(fabric, allocator, advisor),
             self.initial_connections(replication),
             self.requests(replication, load_factor),
             self.schedule_at(load_factor),
             self.defrag.clone(),
-        )
+        );
+        match &self.failures {
+            Some(failures) => {
+                let rng = stream(self.seed, replication, "failure");
+                engine.with_incidents(Incidents::new(failures, rng))
+            }
+            None => engine,
+        }
     }
 
     fn requests(&self, replication: u64, load_factor: Option<f64>) -> Requests {
@@ -292,7 +328,12 @@ impl SimulationSetup {
 }
 
 /// Other traffic gets a warning and no error, so that a sweep may mix the processes.
-fn wants_floor(settings: &mut Settings<'_>, traffic: &Traffic, notes: &mut Notes) -> bool {
+fn wants_floor(
+    settings: &mut Settings<'_>,
+    traffic: &Traffic,
+    has_failures: bool,
+    notes: &mut Notes,
+) -> bool {
     let is_wanted = settings.flag(FLOOR, false);
     if is_wanted && !matches!(traffic, Traffic::Poisson(_)) {
         let text = format!(
@@ -301,7 +342,21 @@ fn wants_floor(settings: &mut Settings<'_>, traffic: &Traffic, notes: &mut Notes
         );
         notes.warn(settings.place(FLOOR), text);
     }
+    if is_wanted && has_failures {
+        let text = format!(
+            "{FLOOR} is proved only if no connection ends early, so blocking_floor and \
+             cut_blocking stay empty where links fail"
+        );
+        notes.warn(settings.place(FLOOR), text);
+    }
     is_wanted
+}
+
+fn clock_of(traffic: &Traffic) -> TraceClock {
+    match traffic {
+        Traffic::Trace(trace) => trace.clock,
+        _ => TraceClock::default(),
+    }
 }
 
 fn fabric_of_model(

@@ -9,9 +9,10 @@ use super::rows::Rows;
 use super::saved_floor::SavedFloor;
 use super::sizes::SizeCounts;
 use super::snapshots;
-use super::tables::{DefragRow, FloorRow, LinkRow, RequestRow, SampleRow, TimingRow};
+use super::tables::{DefragRow, FloorRow, LinkRow, OutageRow, RequestRow, SampleRow, TimingRow};
 use crate::engine::{
-    DefragRecord, Log, Measurement, RepackRecord, RequestRecord, Sample, Schedule, run_to_end,
+    DefragRecord, Log, Measurement, OutageRecord, RepackRecord, RequestRecord, Sample, Schedule,
+    run_to_end,
 };
 use crate::error::Result;
 use crate::rerouting::files::{plan_text, state_text};
@@ -208,6 +209,10 @@ impl Log for RunLog<'_, '_> {
         let time = self.setup.clock().in_file(record.time);
         self.rows
             .add(TimingRow::of_optimizer(Some(time), record.wall_time))
+    }
+
+    fn outage(&mut self, record: &OutageRecord) -> Result<()> {
+        self.rows.add(OutageRow::new(self.setup, record))
     }
 
     fn sample(&mut self, sample: &Sample) -> Result<()> {

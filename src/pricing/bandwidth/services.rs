@@ -35,6 +35,14 @@ impl PricedNetwork for BandwidthNetwork {
         self.market.remove(id)
     }
 
+    fn hold(&mut self, lot: &Lot) {
+        self.market.reserve(lot);
+    }
+
+    fn end_hold(&mut self, lot: &Lot) {
+        self.market.release(lot);
+    }
+
     fn review(&mut self, weight: f64) {
         self.market.review(weight);
     }

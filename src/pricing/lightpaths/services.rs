@@ -42,18 +42,30 @@ impl PricedNetwork for LightpathNetwork {
         occupant
     }
 
+    fn hold(&mut self, lot: &Lot) {
+        self.spectrum.take(&self.market.fabric, lot);
+        self.market.reserve(lot);
+    }
+
+    fn end_hold(&mut self, lot: &Lot) {
+        self.spectrum.give_back(&self.market.fabric, lot);
+        self.market.release(lot);
+    }
+
     fn review(&mut self, weight: f64) {
         self.market.review(weight);
         self.damage.review(&self.market);
     }
 
     fn set_capacities(&mut self, fabric: &Arc<Fabric>) {
-        self.market.set_capacities(fabric);
-        self.spectrum = Spectrum::empty(fabric);
-        let book = &self.market.book;
-        for id in book.ids() {
-            self.spectrum.take(fabric, &book.occupant(id).lot);
+        let empty = Spectrum::empty(fabric);
+        let old = &self.market.fabric;
+        for pool in fabric.pools() {
+            if fabric.is_in_service(pool) != old.is_in_service(pool) {
+                self.spectrum.copy_pool(&empty, pool);
+            }
         }
+        self.market.set_capacities(fabric);
     }
 
     fn cost_of(&self, lot: &Lot) -> f64 {

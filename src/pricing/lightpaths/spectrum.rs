@@ -100,6 +100,18 @@ impl Spectrum {
         });
     }
 
+    /// Gives a pool the free slots that it has in `other`.
+    pub fn copy_pool(&mut self, other: &Self, pool: LinkId) {
+        self.free[pool.index() * self.words..][..self.words].copy_from_slice(other.free_on(pool));
+        let cells = pool.index() * self.slots..(pool.index() + 1) * self.slots;
+        if let Some(spare_fibers) = self.spare_fibers.get_mut(cells) {
+            for (slot, spare) in spare_fibers.iter_mut().enumerate() {
+                let is_free = channels::contains(other.free_on(pool), slot);
+                *spare = other.spare_fibers(pool, slot) * u8::from(is_free);
+            }
+        }
+    }
+
     /// Promises a lot that has no promised slot, or takes that promise back.
     pub fn toggle_promise(&mut self, fabric: &Fabric, lot: &Lot) {
         for (word, mask) in channels::masks(block_of(lot)) {

@@ -2,6 +2,7 @@
 
 use super::floor::FloorRow;
 use super::layout::{LayoutPeriodRow, PathRow, TransitionRow};
+use super::outage::OutageRow;
 use super::row::{Row, specimen};
 use super::simulation::{DefragRow, DistanceRow, LinkRow, RequestRow, SampleRow, SizeRow};
 use super::timings::TimingRow;
@@ -13,7 +14,7 @@ pub const RUNS_FILE: &str = "runs.csv";
 
 /// The tables to which a run adds rows as it goes, in the order in which a saved run holds them.
 /// Both planning models have a `periods.csv`, but no study has both.
-pub const RUN_TABLES: [RunTable; 14] = [
+pub const RUN_TABLES: [RunTable; 15] = [
     RunTable::of::<DefragRow>(),
     RunTable::of::<SampleRow>(),
     RunTable::of::<LinkRow>(),
@@ -21,6 +22,7 @@ pub const RUN_TABLES: [RunTable; 14] = [
     RunTable::of::<SizeRow>(),
     RunTable::of::<DistanceRow>(),
     RunTable::of::<FloorRow>(),
+    RunTable::of::<OutageRow>(),
     RunTable::of::<TimingRow>(),
     RunTable::of::<LayoutPeriodRow>(),
     RunTable::of::<PathRow>(),
@@ -81,7 +83,7 @@ mod tests {
                 assert_is_in_reference(table.file, &column);
             }
         }
-        for metric in RunMetric::ALL.into_iter().chain(RunMetric::OF_GRID) {
+        for metric in RunMetric::every() {
             assert_is_in_reference(RUNS_FILE, metric.name());
         }
     }

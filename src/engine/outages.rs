@@ -1,0 +1,163 @@
+//! When links go down and come back: at random, or as a file lists it.
+//!
+//! Nothing here depends on the traffic or on a decision, and the random times have a stream of
+//! their own. So all policies of a replication meet the same outages.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use rand::RngExt;
+use rand_distr::Exp1;
+
+use crate::formats::outages::Outage;
+use crate::network::{CostKey, LinkId};
+use crate::traffic::Stream;
+
+/// What is the same in all runs of a sweep point.
+#[derive(Clone)]
+pub struct Failures {
+    pub outages: Outages,
+    /// Whether a connection that is cut asks for a new route.
+    pub restores: bool,
+}
+
+#[derive(Clone)]
+pub enum Outages {
+    /// Each link is up and down in turn, for exponential times.
+    Random {
+        /// One of each pair of opposite links, and those without a reverse.
+        links: Vec<LinkId>,
+        mean_uptime: f64,
+        mean_downtime: f64,
+    },
+    /// In order of their starts.
+    Listed(Arc<Vec<Outage>>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Incident {
+    Failure(Outage),
+    Repair { time: f64, link: LinkId },
+}
+
+impl Incident {
+    pub fn time(self) -> f64 {
+        match self {
+            Self::Failure(outage) => outage.start,
+            Self::Repair { time, .. } => time,
+        }
+    }
+}
+
+/// An outage that has yet to start. The fields order them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Coming {
+    start: CostKey,
+    link: LinkId,
+    duration: CostKey,
+}
+
+/// The incidents of one run that are still to come.
+#[derive(Clone)]
+pub struct Incidents {
+    pub(super) failures: Failures,
+    rng: Stream,
+    /// Of random outages: the next one of each link.
+    coming: BinaryHeap<Reverse<Coming>>,
+    /// Of listed ones: how many have started.
+    started: usize,
+    repairs: BinaryHeap<Reverse<(CostKey, LinkId)>>,
+}
+
+impl Incidents {
+    /// At the start, a link is down with the probability that it has in the long run. The warm-up
+    /// then need not be as long as an outage.
+    pub fn new(failures: &Failures, rng: Stream) -> Self {
+        let mut incidents = Self {
+            failures: failures.clone(),
+            rng,
+            coming: BinaryHeap::new(),
+            started: 0,
+            repairs: BinaryHeap::new(),
+        };
+        if let &Outages::Random {
+            ref links,
+            mean_uptime,
+            mean_downtime,
+        } = &failures.outages
+        {
+            let share_down = mean_downtime / (mean_uptime + mean_downtime);
+            for &link in links {
+                let is_down = incidents.rng.random_bool(share_down);
+                let uptime = if is_down { 0.0 } else { mean_uptime };
+                incidents.draw(link, 0.0, uptime, mean_downtime);
+            }
+        }
+        incidents
+    }
+
+    /// At equal times, a repair comes first.
+    pub(super) fn peek(&self) -> Option<Incident> {
+        let repair = self.repairs.peek();
+        let repair = repair.map(|&Reverse((time, link))| Incident::Repair {
+            time: time.cost(),
+            link,
+        });
+        let failure = self.next_outage().map(Incident::Failure);
+        let both = repair.into_iter().chain(failure);
+        both.min_by(|a, b| a.time().total_cmp(&b.time()))
+    }
+
+    /// Takes out what [`Self::peek`] has shown.
+    pub(super) fn take(&mut self, incident: Incident) {
+        let Incident::Failure(outage) = incident else {
+            self.repairs.pop();
+            return;
+        };
+        self.repairs
+            .push(Reverse((CostKey::new(outage.end()), outage.link)));
+        match self.failures.outages {
+            Outages::Listed(_) => self.started += 1,
+            Outages::Random {
+                mean_uptime,
+                mean_downtime,
+                ..
+            } => {
+                self.coming.pop();
+                self.draw(outage.link, outage.end(), mean_uptime, mean_downtime);
+            }
+        }
+    }
+
+    /// Whether an outage only stands for one that began before the run, and is no failure in it.
+    pub(super) fn is_inherited(&self, outage: Outage) -> bool {
+        outage.start == 0.0 && matches!(self.failures.outages, Outages::Random { .. })
+    }
+
+    fn next_outage(&self) -> Option<Outage> {
+        if let Outages::Listed(outages) = &self.failures.outages {
+            return outages.get(self.started).copied();
+        }
+        self.coming.peek().map(|Reverse(coming)| Outage {
+            start: coming.start.cost(),
+            duration: coming.duration.cost(),
+            link: coming.link,
+        })
+    }
+
+    /// The next outage of a link that is up from `time` on.
+    fn draw(&mut self, link: LinkId, time: f64, mean_uptime: f64, mean_downtime: f64) {
+        let start = CostKey::new(time + self.exponential(mean_uptime));
+        let duration = CostKey::new(self.exponential(mean_downtime));
+        self.coming.push(Reverse(Coming {
+            start,
+            link,
+            duration,
+        }));
+    }
+
+    fn exponential(&mut self, mean: f64) -> f64 {
+        mean * self.rng.sample::<f64, _>(Exp1)
+    }
+}
