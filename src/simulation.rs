@@ -173,7 +173,7 @@ impl Simulation {
     /// request. Under any other it does nothing. With `repack`, connections may be interrupted.
     ///
     /// With a `defrag.move_time`, the moves only start. If you then [`reject`](Self::reject) the
-    /// request, it waits for them, and the routing policy decides it when they have ended.
+    /// request, it waits for them, and is decided without you when they have ended.
     pub fn make_room(&mut self) -> Result<(), Error> {
         let request = self.require_waiting()?;
         if !self.engine.defragments_on_block() || self.engine.is_running_a_plan() {
@@ -188,11 +188,9 @@ impl Simulation {
         let known = self.proposal.take();
         let mut proposal = known.unwrap_or_else(|| Proposal::of(&mut self.engine, &request));
         let Proposal { verdict, placement } = &mut proposal;
-        if self.engine.wants_room(*verdict) {
-            *verdict = self
-                .engine
-                .make_room(&request, *verdict, placement, &mut Unlogged)?;
-        }
+        *verdict = self
+            .engine
+            .make_room(&request, *verdict, placement, &mut Unlogged)?;
         self.proposal = Some(proposal);
         Ok(())
     }

@@ -37,18 +37,18 @@ impl Engine {
     }
 
     /// Whether to [make room](Self::make_room) for a request with this verdict. The advisor also
-    /// looks for something better than the placement of a request that fits, unless the request
-    /// would have to wait for that.
+    /// looks for something better than the placement of a request that fits.
     #[inline]
     pub fn wants_room(&self, verdict: Verdict) -> bool {
         if !self.defragments_on_block() || self.is_running_a_plan() {
             return false;
         }
-        verdict == Verdict::Blocked || (self.aims_at_blocking() && self.move_time() == 0.0)
+        verdict == Verdict::Blocked || self.aims_at_blocking()
     }
 
     /// Moves connections for the waiting request, whose proposal was `verdict` and `placement`.
-    /// Returns its new verdict, and sets the placement if it fits. Moves that take time only start.
+    /// Returns its new verdict, and sets the placement if it fits. Moves that take time only start,
+    /// and the request has no room until then.
     pub fn make_room(
         &mut self,
         request: &Request,
@@ -73,8 +73,8 @@ impl Engine {
         };
         self.follow_advice(room.moves, started.elapsed(), log)?;
         if self.is_running_a_plan() {
-            self.dedicate_plan();
-            return Ok(verdict);
+            self.dedicate_plan(Some(room.placement));
+            return Ok(Verdict::Blocked);
         }
         self.network
             .check_placement(request, &room.placement)
@@ -118,7 +118,7 @@ impl Engine {
         };
         self.carry_out(&plan, started.elapsed(), log)?;
         if blocked.is_some() {
-            self.dedicate_plan();
+            self.dedicate_plan(None);
         }
         Ok(())
     }

@@ -16,6 +16,8 @@ pub(super) struct RunningPlan {
     /// Whether a trigger has fired since the plan was made.
     pub is_trigger_due: bool,
     pub wait: Wait,
+    /// The placement that the plan frees for a request, if it names one.
+    pub cleared: Option<Placement>,
 }
 
 /// Whether a request waits for the plan.

@@ -3,9 +3,9 @@
 //! One plan runs at a time, so no optimizer ever sees a connection that is moving. A trigger that
 //! fires meanwhile is remembered, and gets one new plan when this one has ended.
 //!
-//! A request for which the plan makes room waits for its end, and is then decided by the routing
-//! policy. Later requests are decided at once, but their records are held back, so that the log
-//! stays in order of arrival.
+//! A request for which the plan makes room waits for its end, and is then decided by the engine.
+//! Later requests are decided at once, but their records are held back, so that the log stays in
+//! order of arrival.
 
 use std::collections::VecDeque;
 
@@ -25,6 +25,7 @@ impl Engine {
             started: 0,
             is_trigger_due: false,
             wait: Wait::Nobody,
+            cleared: None,
         }));
         self.start_batch();
     }
@@ -43,9 +44,10 @@ impl Engine {
     }
 
     /// If a plan has just started, the waiting request will wait for it unless it is accepted.
-    pub(super) fn dedicate_plan(&mut self) {
+    pub(super) fn dedicate_plan(&mut self, cleared: Option<Placement>) {
         if let Some(plan) = &mut self.running {
             plan.wait = Wait::Undecided;
+            plan.cleared = cleared;
         }
     }
 
@@ -117,7 +119,7 @@ impl Engine {
             return Ok(());
         };
         if let Wait::Waiting(mut records) = plan.wait {
-            self.decide_after_wait(&mut records[0]);
+            self.decide_after_wait(&mut records[0], plan.cleared);
             for held in &records {
                 log.request(&RequestRecord {
                     request: &held.request,
@@ -133,13 +135,16 @@ impl Engine {
     }
 
     /// Its holding time starts now. It is not refused, as moves were made for it.
-    fn decide_after_wait(&mut self, held: &mut HeldRecord) {
+    fn decide_after_wait(&mut self, held: &mut HeldRecord, cleared: Option<Placement>) {
         let request = Request {
             arrival: self.now,
             ..held.request
         };
-        let mut placement = Placement::default();
-        if self.propose(&request, &mut placement) != Verdict::Blocked {
+        let is_free = |cleared: &Placement| self.network.check_placement(&request, cleared).is_ok();
+        let cleared = cleared.filter(is_free);
+        let is_still_free = cleared.is_some();
+        let mut placement = cleared.unwrap_or_default();
+        if is_still_free || self.propose(&request, &mut placement) != Verdict::Blocked {
             held.placement = Some(placement.clone());
             self.set_up(&request, &mut placement);
             // Ids must grow, so it takes the number that the next request would have had.

@@ -294,11 +294,15 @@ fn failures_moves_and_departures_overload_no_link_and_interrupt_nobody() {
 
 #[test]
 fn very_quick_moves_give_the_decisions_of_instant_ones() {
-    for trigger in ["periodic", "on-block"] {
+    for defrag in [
+        "optimizer='greedy'",
+        "optimizer='greedy',trigger='on-block'",
+        "objective='blocking',trigger='on-block'",
+    ] {
         let lab = Lab::with_starter();
         let settings = format!(
-            "traffic.load_factor=1 replications=1 run.duration=10 defrag.optimizer=greedy \
-             defrag.trigger={trigger} output.requests=true"
+            "traffic.load_factor=1 replications=1 run.duration=10 defrag={{{defrag}}} \
+             output.requests=true"
         );
         let instant = lab.run(&settings, "requests");
         let quick = lab.run(&format!("{settings} defrag.move_time=1e-10"), "requests");
