@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::stats::round_to_digits;
+use crate::stats::{cycles_covering, round_to_digits, whole_cycles};
 
 const MIN_BATCHES: f64 = 2.0;
 const MAX_BATCHES: f64 = 30.0;
@@ -35,12 +35,43 @@ pub struct Schedule {
     pub memory: f64,
     /// About how many requests arrive in a unit of time.
     pub rate: f64,
+    /// The time after which traffic that changes repeats.
+    pub cycle: Option<f64>,
+}
+
+/// How the measured time is cut. The last batch goes on until the end of the run.
+struct Batching {
+    count: u64,
+    length: f64,
 }
 
 impl Schedule {
-    /// Into how many stretches of equal time the measurement is cut.
-    pub fn batches(&self) -> u64 {
-        (self.span / (MEMORIES_PER_BATCH * self.memory)).clamp(MIN_BATCHES, MAX_BATCHES) as u64
+    /// With fewer measured cycles, the interval of a single run says little.
+    pub const CYCLES_FOR_BATCHES: f64 = 5.0;
+
+    /// Batches of unlike parts of a cycle would differ by more than chance, so each has whole
+    /// cycles. Less than two cycles are one batch, which gives no interval.
+    fn batching(&self) -> Batching {
+        let independent_length = MEMORIES_PER_BATCH * self.memory;
+        let Some(cycle) = self.cycle else {
+            let count = (self.span / independent_length).clamp(MIN_BATCHES, MAX_BATCHES) as u64;
+            return Batching {
+                count,
+                length: self.span / count as f64,
+            };
+        };
+        let cycles = whole_cycles(self.span, cycle);
+        let wanted = cycles_covering(independent_length, cycle).max((cycles / MAX_BATCHES).ceil());
+        let cycles_per_batch = wanted.min((cycles / MIN_BATCHES).floor()).max(1.0);
+        Batching {
+            count: (cycles / cycles_per_batch).max(1.0) as u64,
+            length: cycles_per_batch * cycle,
+        }
+    }
+
+    pub fn has_few_cycles(&self) -> bool {
+        self.cycle
+            .is_some_and(|cycle| whole_cycles(self.span, cycle) < Self::CYCLES_FOR_BATCHES)
     }
 
     /// Whether even two batches are too short to trust their interval.
@@ -126,12 +157,12 @@ impl Timers {
             series.push(Series::new(Timer::Defragment, 0.0, period, 1..u64::MAX));
         }
         if span > 0.0 {
-            let batches = schedule.batches();
+            let batches = schedule.batching();
             series.push(Series::new(
                 Timer::EndBatch,
                 warmup,
-                span / batches as f64,
-                1..batches,
+                batches.length,
+                1..batches.count,
             ));
             series.push(Series::new(
                 Timer::Sample,

@@ -35,6 +35,7 @@ fn an_invalid_plan_fails_the_run() {
         matrix: Arc::new(Matrix::uniform(&network).unwrap()),
         holding: Holding::deterministic(9.0),
         bandwidth: Bandwidth::Constant(amount(1.0)),
+        cycle: None,
     });
     let schedule = Schedule {
         warmup: 0.0,
@@ -44,6 +45,7 @@ fn an_invalid_plan_fails_the_run() {
         memory: 1.0,
         rate: 50.0,
         samples_the_start: false,
+        cycle: None,
     };
     let defrag = Defrag {
         trigger: Trigger::Periodic { period: 1.0 },

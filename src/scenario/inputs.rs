@@ -21,6 +21,7 @@ pub struct Inputs {
     pub fabrics: Cache<FabricKey, Fabric>,
     pub optical_fabrics: Cache<OpticalFabricKey, Fabric>,
     pub matrices: Cache<MatrixKey, Matrix>,
+    pub played_series: Cache<MatrixKey, PlayedSeries>,
     pub series: Cache<SeriesKey, Series>,
     pub traces: Cache<TraceKey, Trace>,
     pub candidates: Cache<CandidatesKey, Candidates>,
@@ -49,6 +50,15 @@ impl<K: Eq + Hash, V> Cache<K, V> {
         self.built.insert(key, value.clone());
         Ok(value)
     }
+}
+
+/// A series of matrices that take turns.
+pub struct PlayedSeries {
+    /// `None` for one without demands.
+    pub matrices: Vec<Option<Arc<Matrix>>>,
+    /// The total demand of each, over the mean of those totals.
+    pub volumes: Vec<f64>,
+    pub mean: Arc<Matrix>,
 }
 
 /// A topology file, and how to read it.
@@ -94,7 +104,7 @@ pub struct MatrixKey {
 pub enum PairWeights {
     Uniform,
     Gravity,
-    /// The mean of the demands in these files.
+    /// The demands in these files.
     Files(DemandFiles),
 }
 

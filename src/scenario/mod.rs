@@ -43,6 +43,8 @@ mod target;
 // The builders of its parts.
 mod allocation;
 mod bandwidth;
+mod cycle;
+mod cycle_schedule;
 mod defrag;
 mod demands;
 mod failures;

@@ -1,11 +1,12 @@
 //! Builds the schedule of a run from `[run]` and `[output]`: its warm-up, its end, and how often it
 //! is sampled. The defaults follow the time scale of the traffic.
 
+use super::cycle_schedule::{self, rounded_up};
 use super::settings::Settings;
 use crate::engine::{End, Schedule, TIME_DIGITS};
 use crate::error::Result;
-use crate::stats::round_to_digits;
-use crate::traffic::{AddDrop, Poisson, Trace, Traffic};
+use crate::stats::{is_whole_cycles, round_to_digits};
+use crate::traffic::{AddDrop, Cycle, Poisson, Trace, Traffic};
 
 const WARMUP: &str = "run.warmup";
 const DURATION: &str = "run.duration";
@@ -15,6 +16,8 @@ const SAMPLE_INTERVAL: &str = "output.sample_interval";
 /// The defaults for Poisson traffic, in mean holding times.
 const POISSON_WARMUP: f64 = 5.0;
 const POISSON_DURATION: f64 = 10.0;
+/// Under a cycle, long-tailed times need to settle after the filling too.
+const LONG_TAIL_WARMUP_IN_CYCLES: f64 = 20.0;
 /// After this many mean holding times, a network lacks less than 2% of its connections.
 const LEAST_FILLING: f64 = 4.0;
 /// The default for `add-drop`, in turnovers.
@@ -47,6 +50,14 @@ struct RunDefaults {
     duration: f64,
 }
 
+impl RunDefaults {
+    fn fit_to(&mut self, cycle: &Cycle) {
+        let enough_cycles = Schedule::CYCLES_FOR_BATCHES * cycle.length();
+        self.warmup = rounded_up(self.warmup, cycle);
+        self.duration = rounded_up(self.duration.max(enough_cycles), cycle);
+    }
+}
+
 pub fn schedule(
     settings: &mut Settings<'_>,
     traffic: &Traffic,
@@ -62,10 +73,11 @@ pub fn schedule(
         warmup,
         end,
         span,
-        sample_interval: sample_interval(settings, span)?,
+        sample_interval: sample_interval(settings, span, traffic.cycle())?,
         samples_the_start: matches!(traffic, Traffic::AddDrop(_)),
         memory: traffic.memory(),
         rate: traffic.rate(),
+        cycle: traffic.cycle().map(Cycle::length),
     })
 }
 
@@ -80,9 +92,12 @@ pub fn limit_events(settings: &Settings<'_>, key: &str, events: f64) -> Result<(
 }
 
 /// Infinite if no time is measured, as when all requests of a trace arrive at once.
-fn sample_interval(settings: &mut Settings<'_>, span: f64) -> Result<f64> {
+fn sample_interval(settings: &mut Settings<'_>, span: f64, cycle: Option<&Cycle>) -> Result<f64> {
     if span > 0.0 {
-        let default = round_to_digits(span / DEFAULT_SAMPLES, DIGITS_OF_INTERVAL);
+        let usual = round_to_digits(span / DEFAULT_SAMPLES, DIGITS_OF_INTERVAL);
+        let default = cycle.map_or(usual, |cycle| {
+            cycle_schedule::sample_interval(cycle, span, usual)
+        });
         let interval = settings.number(SAMPLE_INTERVAL, default);
         limit_events(settings, SAMPLE_INTERVAL, span / interval)?;
         Ok(interval)
@@ -115,18 +130,56 @@ fn of_poisson(
 ) -> Result<MeasuredTime> {
     let holding = &poisson.holding;
     let holding_times = |count: f64| round_to_digits(count * holding.mean(), TIME_DIGITS);
-    let defaults = RunDefaults {
+    let mut defaults = RunDefaults {
         warmup: holding_times(POISSON_WARMUP),
         duration: holding_times(POISSON_DURATION),
     };
-    let measured = of_random(settings, poisson.rate, &defaults)?;
-    let least_warmup = holding_times(LEAST_FILLING) * holding.kept_share();
+    let measured = if let Some(cycle) = &poisson.cycle {
+        if holding.has_long_tail() {
+            defaults.warmup = holding_times(LONG_TAIL_WARMUP_IN_CYCLES);
+        }
+        defaults.fit_to(cycle);
+        of_cycle(settings, poisson.rate, cycle, &defaults, warnings)?
+    } else {
+        of_random(settings, poisson.rate, &defaults)?
+    };
+    let least_filling = holding_times(LEAST_FILLING) * holding.kept_share();
+    let least_warmup = least_filling / poisson.filling_share();
     if holding.has_long_tail() && measured.warmup < least_warmup {
         warnings.push(format!(
             "{}: the network is not full after so short a warm-up, and with long-tailed holding \
              times it stays too empty for the whole run; raise run.warmup to {}",
             settings.place(WARMUP),
             defaults.warmup
+        ));
+    }
+    Ok(measured)
+}
+
+/// For requests that follow a cycle, at the mean `rate`.
+fn of_cycle(
+    settings: &mut Settings<'_>,
+    rate: f64,
+    cycle: &Cycle,
+    defaults: &RunDefaults,
+    warnings: &mut Vec<String>,
+) -> Result<MeasuredTime> {
+    let mut measured = of_random(settings, rate, defaults)?;
+    let ends_by_count = matches!(measured.end, End::Requests(_));
+    if ends_by_count {
+        measured.span = cycle.true_span(measured.warmup, measured.span);
+    }
+    // The clock must resolve the gaps of the busiest step.
+    let peak_rate = rate * cycle.peak_intensity();
+    limit_requests(settings, (measured.warmup + measured.span) * peak_rate)?;
+    if ends_by_count || !is_whole_cycles(measured.span, cycle.length()) {
+        let key = if ends_by_count { REQUESTS } else { DURATION };
+        warnings.push(format!(
+            "{}: with this {key} the measured time is not a whole number of the traffic's cycles \
+             of {}, so some steps count more than others; use run.duration = {}",
+            settings.place(key),
+            cycle.length(),
+            rounded_up(measured.span, cycle)
         ));
     }
     Ok(measured)
@@ -159,7 +212,11 @@ fn of_random(
             for_duration(settings, warmup, duration)?
         }
     };
-    let requests = (warmup + measured.span) * rate;
+    limit_requests(settings, (warmup + measured.span) * rate)?;
+    Ok(measured)
+}
+
+fn limit_requests(settings: &Settings<'_>, requests: f64) -> Result<()> {
     if requests > MAX_REQUESTS {
         return Err(settings.error(
             "traffic.erlangs",
@@ -167,7 +224,7 @@ fn of_random(
             "lower traffic.erlangs, run.warmup, run.duration or run.requests",
         ));
     }
-    Ok(measured)
+    Ok(())
 }
 
 fn of_trace(

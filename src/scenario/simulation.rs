@@ -34,6 +34,8 @@ const INITIAL_PROVISIONING: Effort = Effort {
 /// The offered load is a product of rates and means. Rounding it to this many significant digits
 /// hides their rounding errors, so that it reads as the user wrote it.
 const DIGITS_OF_LOAD: usize = 14;
+/// A mean over the steps of a cycle has more of those errors.
+const DIGITS_OF_LOAD_IN_CYCLES: usize = 12;
 
 const FLOOR: &str = "output.floor";
 
@@ -54,6 +56,7 @@ pub struct SimulationSetup {
 
 impl SimulationSetup {
     pub const OFFERED_ERLANGS: &str = "offered_erlangs";
+    pub const CYCLE_LENGTH: &str = "cycle_length";
 
     pub(super) fn build(
         model: &str,
@@ -143,6 +146,12 @@ impl SimulationSetup {
             );
         }
         let is_one_random_run = count == 1 && !self.replays_a_trace();
+        if is_one_random_run && self.schedule.has_few_cycles() {
+            return Some(
+                "the run has too few cycles of its traffic for batch means, so its intervals are \
+                 wide or missing; use several replications, or a run.duration of 5 cycles or more",
+            );
+        }
         if is_one_random_run && self.schedule.is_short_for_batches() {
             return Some(
                 "the run is short for batch means, so its intervals may be too narrow; use \
@@ -183,6 +192,9 @@ impl SimulationSetup {
             .collect();
         if self.offered_erlangs(None).is_some() {
             metrics.push(MetricRange::non_negative(Self::OFFERED_ERLANGS));
+        }
+        if self.schedule.cycle.is_some() {
+            metrics.push(MetricRange::non_negative(Self::CYCLE_LENGTH));
         }
         if self.has_target() {
             metrics.push(MetricRange::non_negative(TargetLoad::LOAD_FACTOR));
@@ -241,8 +253,8 @@ impl SimulationSetup {
         }
     }
 
-    /// The true load of Poisson traffic.
-    pub fn offered_erlangs(&self, load_factor: Option<f64>) -> Option<f64> {
+    /// The true load of Poisson traffic, as the mean over any cycle.
+    fn offered_erlangs(&self, load_factor: Option<f64>) -> Option<f64> {
         let Traffic::Poisson(poisson) = &self.traffic else {
             return None;
         };
@@ -250,10 +262,25 @@ impl SimulationSetup {
         Some(round_to_digits(erlangs, DIGITS_OF_LOAD))
     }
 
+    /// The columns that describe the load of a run that ended at time `end`, with their values.
+    pub fn load_metrics(&self, load_factor: Option<f64>, end: f64) -> Vec<(String, f64)> {
+        let Some(mut erlangs) = self.offered_erlangs(load_factor) else {
+            return Vec::new();
+        };
+        let mut metrics = Vec::new();
+        if let Some(cycle) = self.traffic.cycle() {
+            erlangs *= cycle.mean_intensity(self.schedule.warmup, end);
+            erlangs = round_to_digits(erlangs, DIGITS_OF_LOAD_IN_CYCLES);
+            metrics.push((Self::CYCLE_LENGTH.to_owned(), cycle.length()));
+        }
+        metrics.push((Self::OFFERED_ERLANGS.to_owned(), erlangs));
+        metrics
+    }
+
     /// `None` unless a floor is wanted, and the traffic has one.
     pub fn floor_problem(&self, load_factor: Option<f64>) -> Option<FloorProblem> {
         match &self.traffic {
-            Traffic::Poisson(poisson) if self.wants_floor && !self.has_failures() => {
+            Traffic::Poisson(poisson) if self.wants_floor && poisson.cycle.is_none() && !self.has_failures() => {
                 let erlangs = self.offered_erlangs(load_factor)?;
                 Some(FloorProblem::new(&self.fabric, poisson, erlangs))
             }
@@ -346,6 +373,13 @@ fn wants_floor(
         let text = format!(
             "{FLOOR} is proved only if no connection ends early, so blocking_floor and \
              cut_blocking stay empty where links fail"
+        );
+        notes.warn(settings.place(FLOOR), text);
+    }
+    if is_wanted && traffic.cycle().is_some() {
+        let text = format!(
+            "{FLOOR} needs traffic that does not change, so blocking_floor and cut_blocking stay \
+             empty under traffic.profile and traffic.matrix_step"
         );
         notes.warn(settings.place(FLOOR), text);
     }

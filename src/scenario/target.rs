@@ -95,6 +95,14 @@ impl BlockingTarget {
                 "remove it",
             ));
         }
+        if traffic.cycle().is_some() && settings.has("run.requests") {
+            return Err(settings.error(
+                "run.requests",
+                "under [target], run.requests would measure another part of the traffic's cycle \
+                 at each load",
+                "give run.duration instead, as a whole number of cycles",
+            ));
+        }
         let metric = match settings.text("target.metric", "blocking") {
             "bandwidth_blocking" => RunMetric::BandwidthBlocking,
             _ => RunMetric::Blocking,

@@ -3,18 +3,19 @@
 use std::sync::Arc;
 
 use super::bandwidth::bandwidth;
+use super::cycle::{PROFILE, PROFILE_STEP, cycle, playback};
 use super::holding::{TRUNCATE, holding};
 use super::input_files::FileKey;
 use super::inputs::{Inputs, TraceKey};
 use super::keys;
-use super::matrix::matrix;
+use super::matrix::{MATRIX_STEP, matrix};
 use super::network::ScenarioNetwork;
 use super::settings::Settings;
 use crate::connections::{Fabric, Model};
 use crate::error::Result;
 use crate::formats::trace::{SizeUnit, TraceOptions};
 use crate::network::Amount;
-use crate::traffic::{AddDrop, Bandwidth, Matrix, Poisson, Trace, Traffic};
+use crate::traffic::{AddDrop, Bandwidth, Cycle, Matrix, Poisson, Trace, Traffic};
 use crate::wavelength::MAX_DEMANDS;
 
 const PROCESS: &str = "traffic.process";
@@ -35,6 +36,7 @@ pub fn traffic(
 ) -> Result<Traffic> {
     let is_wavelength = fabric.model.is_wavelength();
     settings.rule_out(&[TRACE, TRACE_RUN, LOAD_FACTOR], PROCESS);
+    settings.rule_out(&[PROFILE, PROFILE_STEP, MATRIX_STEP], PROCESS);
     if is_wavelength {
         settings.rule_out(&[DEMANDS, ADD_PROBABILITY], PROCESS);
     }
@@ -77,7 +79,10 @@ fn poisson(
     };
     let holding = holding(settings)?;
     let load_factor = settings.number(LOAD_FACTOR, 1.0);
-    let rate = erlangs * load_factor / holding.mean();
+    let playback = playback(settings, inputs, topology)?;
+    let cycle = cycle(settings, playback.as_ref())?;
+    let mean_factor = cycle.as_ref().map_or(1.0, Cycle::mean_factor);
+    let rate = erlangs * load_factor * mean_factor / holding.mean();
     if !rate.is_normal() {
         return Err(settings.error(
             ERLANGS,
@@ -92,9 +97,14 @@ fn poisson(
         );
         inputs.notes.assume(settings.place(TRUNCATE), text);
     }
+    let matrix = match playback {
+        Some(playback) => playback.series.mean.clone(),
+        None => matrix(settings, inputs, topology)?,
+    };
     Ok(Poisson {
         rate,
-        matrix: matrix(settings, inputs, topology)?,
+        matrix,
+        cycle: cycle.map(Arc::new),
         holding,
         bandwidth: bandwidth(settings)?,
     })

@@ -3,6 +3,9 @@
 //!
 //! The rule discards the start of a series so that the mean of the rest has the least standard
 //! error. It also cuts series that are stationary, so a cut counts only after a clear rise.
+//!
+//! A series that follows a cycle rises and falls in any case. There, each of the first values is
+//! compared with those at the same moment of later cycles.
 
 struct RiseTest {
     /// The values in one batch. More smooth the noise, but make the cut coarser.
@@ -35,12 +38,34 @@ pub fn unfinished_rise(series: &[f64]) -> Option<usize> {
     }
     let kept_mean = mean(&batches[cut..]);
     let poisson_deviation = kept_mean.sqrt();
-    let clear_rise = f64::max(
-        TEST.clear_deviations * poisson_deviation,
-        TEST.clear_share * kept_mean,
-    );
     let rise = kept_mean - batches[0];
-    (rise > clear_rise).then_some(cut * TEST.batch_length)
+    (rise > clear_rise(kept_mean, poisson_deviation)).then_some(cut * TEST.batch_length)
+}
+
+/// How many values at the start of a series lie clearly below those at the same moment of the
+/// cycles in its second half, if any do. The moments repeat after `period` values.
+pub fn unfinished_rise_in_cycles(series: &[f64], period: usize) -> Option<usize> {
+    let half = series.len() / 2;
+    let is_clearly_low = |&position: &usize| {
+        // The last value may be that of the run's end, which keeps to no moment of the cycle.
+        let same_moments = (position..series.len() - 1).step_by(period);
+        let later = same_moments.filter(|&other| other >= half);
+        let settled: Vec<f64> = later.map(|other| series[other]).collect();
+        if settled.is_empty() {
+            return false;
+        }
+        let settled_mean = mean(&settled);
+        // That mean may rest on one cycle, so its error counts too.
+        let deviation = (settled_mean * (1.0 + 1.0 / settled.len() as f64)).sqrt();
+        settled_mean - series[position] > clear_rise(settled_mean, deviation)
+    };
+    let low_count = (0..half).take_while(is_clearly_low).count();
+    (low_count > 0).then_some(low_count)
+}
+
+/// The least rise to `level` that is neither chance nor too small to matter.
+fn clear_rise(level: f64, deviation: f64) -> f64 {
+    f64::max(TEST.clear_deviations * deviation, TEST.clear_share * level)
 }
 
 /// The cut within the first half that leaves the mean with the least standard error.

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use super::outline::{Outline, PointOutline};
 use super::samples::PointSamples;
-use crate::engine::RunMetric;
+use crate::engine::{RunMetric, TIME_DIGITS};
 use crate::scenario::{SimulationSetup, TargetLoad};
 use crate::stats::round_to_digits;
 
@@ -116,8 +116,12 @@ fn interruptions(samples: &PointSamples<'_>) -> Option<Doubt> {
 
 fn short_warmup(samples: &PointSamples<'_>) -> Option<Doubt> {
     let time = round_to_digits(samples.unfinished_warmup()?, 2);
+    let method = match samples.cycle_length() {
+        Some(_) => "compared with later cycles,",
+        None => "by MSER-5",
+    };
     let text = format!(
-        "the warm-up looks too short: by MSER-5 the network still fills for {time} after it; \
+        "the warm-up looks too short: {method} the network still fills for {time} after it; \
          raise run.warmup"
     );
     Some(Doubt::new(DoubtKind::ShortWarmup, text))
@@ -154,6 +158,15 @@ fn biased_target(samples: &PointSamples<'_>) -> Option<Doubt> {
     Some(Doubt::new(DoubtKind::BiasedTarget, text))
 }
 
+/// How long a run must be to have so many `requests`, if the traffic has a cycle.
+fn duration_in_whole_cycles(samples: &PointSamples<'_>, requests: f64) -> Option<f64> {
+    let cycles = (requests / samples.requests_per_cycle()?).ceil();
+    Some(round_to_digits(
+        cycles * samples.cycle_length()?,
+        TIME_DIGITS,
+    ))
+}
+
 /// Blocking comes in bursts, so a few blocked requests say little about its mean, and even less
 /// about its spread.
 fn too_few_blocked(samples: &PointSamples<'_>) -> Option<Doubt> {
@@ -176,11 +189,15 @@ fn too_few_blocked(samples: &PointSamples<'_>) -> Option<Doubt> {
     } else {
         "would do"
     };
+    let setting = match duration_in_whole_cycles(samples, requests) {
+        Some(duration) => format!("run.duration = {duration}"),
+        None => format!("run.requests = {requests}"),
+    };
     Some(Doubt {
         kind: DoubtKind::TooFewBlocked,
         text: format!(
             "{seen} blocked, too few for a 95% interval of the blocking; \
-             run.requests = {requests} {verdict}"
+             {setting} {verdict}"
         ),
         urgency: requests,
     })

@@ -12,9 +12,10 @@ use super::saved_floor::NamedCut;
 use super::store::Store;
 use crate::engine::RunMetric;
 use crate::error::Result;
-use crate::scenario::Precision;
+use crate::scenario::{Precision, SimulationSetup};
 use crate::stats::{
-    BatchedValue, Estimate, MetricRange, Ratio, limit_when_none_seen, unfinished_rise,
+    BatchedValue, Estimate, MetricRange, Ratio, limit_when_none_seen, steps_to_same_phase,
+    unfinished_rise, unfinished_rise_in_cycles,
 };
 
 /// How many replications a point needs, as far as its finished runs tell.
@@ -264,9 +265,33 @@ impl<'a> PointSamples<'a> {
         }
     }
 
+    /// `None` unless the traffic changes in a cycle.
+    pub fn cycle_length(&self) -> Option<f64> {
+        let lengths = self.defined_values(SimulationSetup::CYCLE_LENGTH);
+        lengths.first().copied()
+    }
+
+    /// The mean number of requests in a cycle.
+    pub fn requests_per_cycle(&self) -> Option<f64> {
+        let cycles = self.measured_time() / self.cycle_length()?;
+        Some(self.total(RunMetric::Offered) / self.finished as f64 / cycles)
+    }
+
+    /// Of one run with Poisson traffic, to within a step of the trend.
+    fn measured_time(&self) -> f64 {
+        self.trend.as_ref().map_or(0, Vec::len).max(1) as f64 * self.trend_step
+    }
+
     /// For how long after the warm-up the network still filled, if it clearly did.
     pub fn unfinished_warmup(&self) -> Option<f64> {
-        let rising_steps = unfinished_rise(self.trend.as_ref()?)?;
+        let trend = self.trend.as_ref()?;
+        let rising_steps = match self.cycle_length() {
+            Some(cycle) => {
+                let period = steps_to_same_phase(self.trend_step, cycle, trend.len())?;
+                unfinished_rise_in_cycles(trend, period)?
+            }
+            None => unfinished_rise(trend)?,
+        };
         Some(rising_steps as f64 * self.trend_step)
     }
 }

@@ -17,7 +17,7 @@ use crate::engine::{
 use crate::error::Result;
 use crate::rerouting::files::{plan_text, state_text};
 use crate::scenario::SimulationSetup;
-use crate::stats::RunningMean;
+use crate::stats::{RunningMean, steps_to_same_phase};
 
 /// About how many values show whether the warm-up was long enough.
 const TREND_LENGTH: f64 = 100.0;
@@ -61,10 +61,8 @@ pub(super) fn run(
     }
 
     let mut outcome = measured_outcome(setup, replication, &engine.measurement());
-    if let Some(erlangs) = setup.offered_erlangs(load_factor) {
-        let name = SimulationSetup::OFFERED_ERLANGS.to_owned();
-        outcome.metrics.insert(name, erlangs);
-    }
+    let load = setup.load_metrics(load_factor, engine.now());
+    outcome.metrics.extend(load);
     if let Some(target) = target {
         outcome.metrics.extend(target.metrics());
     }
@@ -114,7 +112,12 @@ struct Trend {
 impl Trend {
     fn new(schedule: &Schedule) -> Self {
         let sample_count = schedule.span / schedule.sample_interval;
-        let samples_per_value = (sample_count / TREND_LENGTH).round().max(1.0) as usize;
+        let mut samples_per_value = (sample_count / TREND_LENGTH).round().max(1.0) as usize;
+        if let Some(cycle) = schedule.cycle {
+            // A group has whole cycles or one sample, so that groups can be compared.
+            let period = steps_to_same_phase(schedule.sample_interval, cycle, samples_per_value);
+            samples_per_value = period.map_or(1, |period| samples_per_value / period * period);
+        }
         Self {
             samples_per_value,
             time_per_value: samples_per_value as f64 * schedule.sample_interval,

@@ -9,6 +9,7 @@
 
 mod add_drop;
 mod bandwidth;
+mod cycle;
 mod event;
 mod holding;
 mod matrix;
@@ -25,6 +26,7 @@ mod trace_clock;
 
 pub use add_drop::AddDrop;
 pub use bandwidth::{Bandwidth, SizeClass};
+pub use cycle::{Cycle, Pattern};
 pub use event::Event;
 pub use holding::Holding;
 pub use matrix::{Matrix, connected_pairs};

@@ -5,6 +5,10 @@
 //! filled with exponential times of that mean, and whoever is still there when the *filling* ends
 //! gets the time left that it would have in the stationary state. That is exact for a single link
 //! or fixed routes, and close for other routing.
+//!
+//! Under a [`Cycle`], the very long connections stem from all of its steps. So the filling has the
+//! mean rate and the mean matrix, and takes at most half of the warm-up. In the other half, the
+//! short connections come to follow the cycle.
 
 use std::sync::Arc;
 
@@ -12,6 +16,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::bandwidth::Bandwidth;
+use super::cycle::Cycle;
 use super::holding::Holding;
 use super::matrix::Matrix;
 use super::random::{Stream, stream};
@@ -23,14 +28,17 @@ const BLOCK_SIZE: usize = 64;
 
 /// In mean holding times. A longer warm-up goes on with the true law.
 const LONGEST_FILLING: f64 = 20.0;
+/// The share of the warm-up that the filling may take under a cycle.
+const FILLING_SHARE_IN_CYCLES: f64 = 0.5;
 
 #[derive(Clone, Debug)]
 pub struct Poisson {
-    /// Requests per unit of time, in the whole network.
+    /// Requests per unit of time, in the whole network. Under a cycle, the mean over that.
     pub rate: f64,
     pub matrix: Arc<Matrix>,
     pub holding: Holding,
     pub bandwidth: Bandwidth,
+    pub cycle: Option<Arc<Cycle>>,
 }
 
 impl Poisson {
@@ -39,9 +47,18 @@ impl Poisson {
         self.rate * self.holding.mean() * self.holding.kept_share()
     }
 
+    /// The share of the warm-up that the filling may take.
+    pub fn filling_share(&self) -> f64 {
+        if self.cycle.is_some() {
+            FILLING_SHARE_IN_CYCLES
+        } else {
+            1.0
+        }
+    }
+
     pub(super) fn arrivals(&self, seed: u64, replication: u64, warmup: f64) -> PoissonArrivals {
         let filling_end = if self.holding.has_long_tail() {
-            warmup.min(LONGEST_FILLING * self.holding.mean())
+            (self.filling_share() * warmup).min(LONGEST_FILLING * self.holding.mean())
         } else {
             0.0
         };
@@ -51,6 +68,7 @@ impl Poisson {
                 times: stream(seed, replication, "filling"),
             },
             clock: 0.0,
+            last_in_cycle: filling_end,
             gaps: stream(seed, replication, "arrival"),
             pairs: stream(seed, replication, "pair"),
             holdings: stream(seed, replication, "holding"),
@@ -118,8 +136,10 @@ impl PoissonArrivals {
 #[derive(Clone)]
 struct Draws {
     filling: InitialFilling,
-    /// The arrival of the last request that was drawn.
+    /// The arrival of the last request that was drawn. Under a cycle, it is that at the mean rate.
     clock: f64,
+    /// The true arrival of the last request that followed a cycle.
+    last_in_cycle: f64,
     gaps: Stream,
     pairs: Stream,
     holdings: Stream,
@@ -152,11 +172,33 @@ impl Draws {
             }
             request.holding = self.filling.holding_time(request.arrival, &traffic.holding);
         }
-        for request in block.iter_mut() {
-            request.ends = traffic.matrix.sample(&mut self.pairs);
+        if let Some(cycle) = &traffic.cycle {
+            self.follow_cycle(cycle, &traffic.matrix, block);
+        } else {
+            for request in block.iter_mut() {
+                request.ends = traffic.matrix.sample(&mut self.pairs);
+            }
         }
         for request in block.iter_mut() {
             request.bandwidth = traffic.bandwidth.sample(&mut self.bandwidths);
+        }
+    }
+
+    /// Moves the arrivals after the filling to their true times, and draws the ends of all.
+    #[inline(never)]
+    fn follow_cycle(&mut self, cycle: &Cycle, mean_matrix: &Matrix, block: &mut [Request]) {
+        let filling_end = self.filling.end;
+        let steady_start = cycle.steady_time(filling_end);
+        for request in block {
+            let mut matrix = mean_matrix;
+            if request.arrival >= filling_end {
+                let moment = cycle.moment(steady_start + (request.arrival - filling_end));
+                // Rounding must not let a request overtake the one before it.
+                self.last_in_cycle = self.last_in_cycle.max(moment.time);
+                request.arrival = self.last_in_cycle;
+                matrix = moment.matrix.unwrap_or(mean_matrix);
+            }
+            request.ends = matrix.sample(&mut self.pairs);
         }
     }
 }

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::add_drop::{AddDrop, AddDropEvents};
+use super::cycle::Cycle;
 use super::event::Event;
 use super::poisson::{Poisson, PoissonArrivals};
 use super::replay::TraceReplay;
@@ -57,6 +58,14 @@ impl Traffic {
             Self::Poisson(poisson) => poisson.rate,
             Self::Trace(trace) => trace.count as f64 / trace.last_arrival,
             Self::AddDrop(process) => process.add_probability,
+        }
+    }
+
+    /// `None` unless the traffic changes in a cycle.
+    pub fn cycle(&self) -> Option<&Cycle> {
+        match self {
+            Self::Poisson(poisson) => poisson.cycle.as_deref(),
+            Self::Trace(_) | Self::AddDrop(_) => None,
         }
     }
 
