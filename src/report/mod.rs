@@ -16,6 +16,7 @@ mod focus;
 mod labels;
 mod legend;
 mod links;
+mod over_cycle;
 mod over_time;
 mod page;
 mod pen;

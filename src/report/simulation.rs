@@ -8,13 +8,15 @@ use super::events::{DefragEvents, saving_scale};
 use super::over_time::OverTime;
 use super::results::Results;
 use super::summary_table::{SummaryColumn, summary_table};
-use super::{fairness, floors, links};
+use super::{fairness, floors, links, over_cycle};
 use crate::error::Result;
 
-const FIGURES: [&str; 15] = [
+const FIGURES: [&str; 17] = [
     "target-load",
     "load-by-moves",
     "blocking",
+    "load-over-cycle",
+    "blocking-over-cycle",
     "blocking-by-size",
     "blocking-by-distance",
     "dropped",
@@ -70,6 +72,7 @@ pub fn content(results: &Results) -> Result<Content> {
     plot_load_by_moves(results, &mut content);
     plot_blocking(results, &curves, &mut content);
     plot_dropped(&curves, &mut content);
+    over_cycle::plot(results, &focus, &time, &mut content)?;
     plot_mean_bandwidth(&curves, &bandwidth, &mut content);
     fairness::plot_by_size(results, &focus, &mut content)?;
     fairness::plot_by_distance(results, &focus, &mut content)?;

@@ -46,7 +46,8 @@ pub const GROUPS: &[Group] = &[
             "capacity-target-load",
             "capacity-blocking",
             "capacity-failures",
-            "capacity-slow-moves"
+            "capacity-slow-moves",
+            "capacity-day"
         ),
     },
     Group {
