@@ -3,6 +3,7 @@
 mod bad_input;
 mod baselines;
 mod blocking;
+mod changing_traffic;
 mod commands;
 mod compatibility;
 mod documents;
