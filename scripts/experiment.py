@@ -27,6 +27,7 @@ class Experiment:
     studies: list[Study]
     needs_highs: bool = False
     needs_sndlib: bool = False
+    needs_abilene: bool = False
     page: str = "papers.md"
     """The page of docs/ that shows its tables."""
     more_tables: dict[str, Table] = field(default_factory=dict)

@@ -4,6 +4,7 @@ import baseline_tables
 import published
 import result_tables as tables
 from blocking_experiments import BLOCKING
+from changing_traffic import CHANGING_TRAFFIC
 from experiment import Experiment, Study
 
 ONE_EVENT = "run={warmup=4,duration=1} defrag.period=5 defrag.effort=25"
@@ -398,4 +399,4 @@ BASELINES = [
     ),
 ]
 
-EXPERIMENTS = CAPACITY + WAVELENGTH + LAYOUT + TOPOLOGY + OPEN_QUESTIONS + BASELINES + BLOCKING
+EXPERIMENTS = CAPACITY + WAVELENGTH + LAYOUT + TOPOLOGY + OPEN_QUESTIONS + BASELINES + BLOCKING + CHANGING_TRAFFIC

@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Regenerates results/, and the tables of docs/papers.md, docs/baselines.md and docs/blocking.md.
+"""Regenerates results/, and the tables that the pages of docs/ show of it.
 
 Stop it at any time: the same command does only the missing runs. Parts that need HiGHS are skipped unless
 scripts/with-highs has built that variant, and those on SNDlib's networks unless --sndlib names their folder.
+The measured day of Abilene needs --abilene.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+import changing_traffic
 import real_networks
 from experiment import Experiment, Study
 from experiments import EXPERIMENTS
@@ -82,6 +84,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--binary", type=Path, help="by default, cargo builds it")
     parser.add_argument("--highs-binary", type=Path, default=ROOT / "target/highs/release/defragsim")
     parser.add_argument("--sndlib", type=Path, help="a folder with SNDlib's germany50.xml and janos-us.xml")
+    parser.add_argument("--abilene", type=Path, nargs=2, metavar=("NETWORK", "DAY"), help="SNDlib's file and a folder")
     arguments = parser.parse_args()
     for name in set(arguments.names) - {experiment.name for experiment in EXPERIMENTS}:
         parser.error(f"there is no experiment {name}; see --list")
@@ -94,6 +97,7 @@ def main() -> None:
     if arguments.list:
         for experiment in chosen:
             needs = "HiGHS" if experiment.needs_highs else "SNDlib" if experiment.needs_sndlib else ""
+            needs = "Abilene" if experiment.needs_abilene else needs
             print(f"{experiment.name:25}{needs:8}{experiment.title}")
         return
     if not arguments.binary:
@@ -112,6 +116,12 @@ def main() -> None:
                 print(f"{experiment.name}: skipped, as it needs SNDlib's files; see --sndlib", flush=True)
                 continue
             real_networks.prepare(arguments.sndlib, binary.resolve(), work)
+        if experiment.needs_abilene:
+            if not arguments.abilene:
+                print(f"{experiment.name}: skipped, as it needs Abilene's files; see --abilene", flush=True)
+                continue
+            network, day = arguments.abilene
+            changing_traffic.prepare(network, day, work)
         for study in experiment.studies:
             run_study(study, binary.resolve(), work / study.name, ["--fresh"] * arguments.fresh, arguments.quick)
         tables = publish(experiment, work, out / experiment.name)
