@@ -6,6 +6,7 @@ import result_tables as tables
 from blocking_experiments import BLOCKING
 from changing_traffic import CHANGING_TRAFFIC
 from experiment import Experiment, Study
+from operation_experiments import OPERATION
 
 ONE_EVENT = "run={warmup=4,duration=1} defrag.period=5 defrag.effort=25"
 TRIGGERS = "defrag.trigger=[periodic,gos,on-block] defrag.max_reroutings=[10,60] defrag.optimizer=[none,auto]"
@@ -399,4 +400,4 @@ BASELINES = [
     ),
 ]
 
-EXPERIMENTS = CAPACITY + WAVELENGTH + LAYOUT + TOPOLOGY + OPEN_QUESTIONS + BASELINES + BLOCKING + CHANGING_TRAFFIC
+EXPERIMENTS = CAPACITY + WAVELENGTH + LAYOUT + TOPOLOGY + OPEN_QUESTIONS + BASELINES + BLOCKING + CHANGING_TRAFFIC + OPERATION

@@ -280,7 +280,9 @@ impl SimulationSetup {
     /// `None` unless a floor is wanted, and the traffic has one.
     pub fn floor_problem(&self, load_factor: Option<f64>) -> Option<FloorProblem> {
         match &self.traffic {
-            Traffic::Poisson(poisson) if self.wants_floor && poisson.cycle.is_none() && !self.has_failures() => {
+            Traffic::Poisson(poisson)
+                if self.wants_floor && poisson.cycle.is_none() && !self.has_failures() =>
+            {
                 let erlangs = self.offered_erlangs(load_factor)?;
                 Some(FloorProblem::new(&self.fabric, poisson, erlangs))
             }
