@@ -97,6 +97,7 @@ mod capacity;
 #[doc(hidden)]
 pub mod cli;
 mod connections;
+mod drain;
 mod engine;
 mod error;
 mod flexgrid;

@@ -59,7 +59,9 @@ pub enum Command {
     Inspect(InspectArguments),
     /// Plan the make-before-break defragmentation of a saved state
     #[command(
-        after_help = "Example:\n  defragsim defrag state.json --max-reroutings 60 --out plan.json"
+        after_help = "Example:\n  defragsim defrag state.json --max-reroutings 60 \
+                      --out plan.json\n  \
+                      defragsim defrag state.json --drain 'a>b' 'b>a' --out drain.json"
     )]
     Defrag(DefragArguments),
     /// Replay a plan step by step on its state
@@ -209,6 +211,10 @@ pub struct StateArguments {
     /// A connection that must not move; repeat for more
     #[arg(long, value_name = "ID")]
     pub pin: Vec<String>,
+    /// Links that the plan must empty: their numbers, or 'a>b' in quotes [default: none; for
+    /// verify, the plan's]
+    #[arg(long, value_name = "LINK", num_args = 1.., allow_negative_numbers = true)]
+    pub drain: Vec<String>,
     /// Let a new lightpath reuse its own old wavelength or slots on a link
     #[arg(long)]
     pub self_overlap: bool,

@@ -7,6 +7,8 @@ mod arguments;
 mod console;
 mod curve;
 mod description;
+mod drain_report;
+mod drained_links;
 mod fitness;
 mod inspect_command;
 mod network_file;

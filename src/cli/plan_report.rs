@@ -15,15 +15,17 @@ pub fn bandwidth_change(effect: Effect) -> String {
 /// One line for each figure that the plan has.
 pub fn describe(state: &State, plan: &Plan, effect: Effect, budget: &Budget) -> String {
     let gap = percent(effect.gap(plan.lower_bound).unwrap_or(0.0));
-    let batch_count = batches::number(state, &plan.steps, budget)
-        .last()
-        .map_or(0, |last| last + 1);
     let mut text = line("status", plan.status.name());
     text += &line("bandwidth", bandwidth_change(effect));
     text += &line("lower bound", format!("{} (gap {gap})", plan.lower_bound));
     text += &line("reroutings", plan.steps.len());
-    text += &line("batches", batch_count);
+    text += &line("batches", batch_count(state, plan, budget));
     text + &describe_details(&plan.details)
+}
+
+pub fn batch_count(state: &State, plan: &Plan, budget: &Budget) -> usize {
+    let batches = batches::number(state, &plan.steps, budget);
+    batches.last().map_or(0, |last| last + 1)
 }
 
 /// The figures that only some optimizers give.
@@ -59,10 +61,10 @@ fn describe_details(details: &Details) -> String {
     text
 }
 
-fn line(name: &str, value: impl Display) -> String {
+pub fn line(name: &str, value: impl Display) -> String {
     format!("{name:12} {value}\n")
 }
 
-fn percent(share: f64) -> String {
+pub fn percent(share: f64) -> String {
     format!("{:.2}%", 100.0 * share)
 }

@@ -2,12 +2,16 @@
 
 use super::arguments::{DefragArguments, StateArguments, VerifyArguments};
 use super::console::{counted, print, tell, warn};
+use super::drain_report::{bandwidth_added, describe_drain, describe_stayers, links_text};
+use super::drained_links;
 use super::output_file::OutputFile;
 use super::plan_report::{bandwidth_change, describe};
 use crate::capacity::optimizers::Objective;
 use crate::connections::{Fabric, State};
+use crate::drain;
 use crate::error::{Error, Place, Result};
 use crate::formats::{Notes, Source, sha256_hex};
+use crate::network::LinkId;
 use crate::optimizers::{Aim, Method};
 use crate::pricing::{DEFAULT_MOVE_COST, LeastBlocking};
 use crate::rerouting::bound::{bounded_plan, shortest_path_bound};
@@ -44,10 +48,22 @@ pub fn defrag(arguments: &DefragArguments) -> Result<()> {
     if let Some(reason) = plan.details.stopped {
         warn(&format!("{reason}; the plan is valid"));
     }
+    let drainage = plan.details.drainage.as_deref();
     if !arguments.quiet {
-        print(&describe(&state, &plan, effect, &job.budget))?;
+        print(&match drainage {
+            Some(drainage) => describe_drain(&state, &plan, drainage, effect, &job.budget),
+            None => describe(&state, &plan, effect, &job.budget),
+        })?;
     }
-    Ok(())
+    match drainage {
+        Some(drainage) if !drainage.staying.is_empty() => Err(Error::Failed(format!(
+            "the drain is incomplete: {} is valid, but leaves {} on the links\n{}",
+            arguments.out.display(),
+            counted(drainage.staying.len(), "connection"),
+            describe_stayers(drainage)
+        ))),
+        _ => Ok(()),
+    }
 }
 
 pub fn verify(arguments: &VerifyArguments) -> Result<()> {
@@ -60,6 +76,7 @@ pub fn verify(arguments: &VerifyArguments) -> Result<()> {
         Place::new("--technique")
     };
     require_technique_of_model(budget.technique, &state.fabric, &origin_of_technique)?;
+    let drained = links_to_verify(arguments, &plan, &state.fabric)?;
     let lacks_self_overlap = plan.self_overlap == Some(true) && !budget.self_overlap;
     let hint = if lacks_self_overlap {
         " (the plan was made with --self-overlap)"
@@ -71,13 +88,51 @@ pub fn verify(arguments: &VerifyArguments) -> Result<()> {
         Error::Failed(format!("{file} is invalid: {fault}{hint}"))
     })?;
     let steps = counted(plan.step_count(), "step");
-    let change = bandwidth_change(effect);
     // The user must see it if the plan itself has said how its lightpaths move.
     let technique = match budget.technique {
         Technique::MakeBeforeBreak => String::new(),
         other => format!(" by {}", other.name()),
     };
-    print(&format!("valid: {steps}{technique}, bandwidth {change}\n"))
+    if drained.is_empty() {
+        let change = bandwidth_change(effect);
+        return print(&format!("valid: {steps}{technique}, bandwidth {change}\n"));
+    }
+    let links = links_text(state.network(), &drained);
+    let staying = drained_links::users_after(&state, &plan.steps(&state), &drained);
+    if !staying.is_empty() {
+        return Err(Error::Failed(format!(
+            "{} does not empty {links}: its steps are valid, but leave {} there: {}",
+            arguments.plan.display(),
+            counted(staying.len(), "connection"),
+            staying.join(", ")
+        )));
+    }
+    let change = bandwidth_added(effect);
+    print(&format!(
+        "valid: {steps}{technique}, bandwidth {change}\nempty: {links}\n"
+    ))
+}
+
+/// The links that must end empty: those of `--drain`, or else the plan's.
+fn links_to_verify(
+    arguments: &VerifyArguments,
+    plan: &PlanFile,
+    fabric: &Fabric,
+) -> Result<Vec<LinkId>> {
+    if !arguments.state.drain.is_empty() {
+        return drained_links::named(&arguments.state.drain, fabric);
+    }
+    let links = plan.drained_links.as_deref().unwrap_or_default();
+    if let Some(fault) = links
+        .iter()
+        .find_map(|&link| fabric.network.link_fault(link))
+    {
+        let file = arguments.plan.display();
+        return Err(Error::Failed(format!(
+            "{file} is invalid: in its drained_links, {fault}"
+        )));
+    }
+    Ok(drained_links::with_partners(links, fabric))
 }
 
 fn require_technique_of_model(technique: Technique, fabric: &Fabric, origin: &Place) -> Result<()> {
@@ -120,12 +175,18 @@ struct DefragJob {
     method: Option<Method>,
     /// It stands in for `auto` under the objective `blocking`.
     least_blocking: Option<LeastBlocking>,
+    /// The links to empty. If there are any, that stands in for `auto`.
+    drained: Vec<LinkId>,
     budget: Budget,
     effort: Effort,
 }
 
 impl DefragJob {
     fn new(arguments: &DefragArguments, fabric: &Fabric) -> Result<Self> {
+        let drained = drained_links::named(&arguments.state.drain, fabric)?;
+        if !drained.is_empty() {
+            require_flags_of_drain(arguments)?;
+        }
         let objective = arguments.alpha.unwrap_or(Objective::TotalSpare);
         let place = Place::new("--optimizer");
         let method = Method::named(&arguments.optimizer, objective, fabric, &place)?;
@@ -149,7 +210,8 @@ impl DefragJob {
         if let Some(text) = method.and_then(|method| method.why_idle(budget.technique)) {
             warn(&text);
         }
-        if fabric.model.is_optical() && budget.max_moves_per_connection > 1 {
+        let moves_once = fabric.model.is_optical() && drained.is_empty();
+        if moves_once && budget.max_moves_per_connection > 1 {
             return Err(Place::new("--max-moves-per-connection").error(
                 "the optical optimizers move a lightpath once at most",
                 "remove it",
@@ -162,6 +224,7 @@ impl DefragJob {
         Ok(Self {
             method,
             least_blocking: least_blocking(arguments, method)?,
+            drained,
             budget,
             effort,
         })
@@ -184,10 +247,16 @@ impl DefragJob {
         if let Some(LeastBlocking { move_cost }) = self.least_blocking {
             settings += &format!(" blocking {move_cost}");
         }
+        for link in &self.drained {
+            settings += &format!(" drain {link}");
+        }
         Some(sha256_hex(&format!("{settings}{}", state_text(state))))
     }
 
     fn plan(&self, state: &State) -> Result<Plan> {
+        if !self.drained.is_empty() {
+            return Ok(drain::plan(state, &self.drained, &self.budget, self.effort));
+        }
         if let Some(least_blocking) = &self.least_blocking {
             return Ok(least_blocking.plan(state, &self.budget));
         }
@@ -198,6 +267,37 @@ impl DefragJob {
         let optimizer = method.optimizer(&state.fabric.model, self.effort);
         optimizer.plan(state, &self.budget)
     }
+}
+
+/// Refuses the flags that do not go with `--drain`.
+fn require_flags_of_drain(arguments: &DefragArguments) -> Result<()> {
+    let refuse = |flag, cause: &str| Err(Place::new(flag).error(cause, "remove it, or --drain"));
+    if arguments.optimizer != "auto" {
+        return refuse("--optimizer", "only auto can drain links");
+    }
+    if arguments.objective.as_deref().map(Aim::named) == Some(Aim::Blocking) {
+        return refuse(
+            "--objective",
+            "a drain aims at few moves and little bandwidth",
+        );
+    }
+    if arguments.alpha.is_some() {
+        return refuse("--alpha", "a drain has no such setting");
+    }
+    if arguments.move_cost.is_some() {
+        return refuse("--move-cost", "a drain has no such setting");
+    }
+    let budget = arguments.state.budget(Budget::default());
+    if budget.technique.keeps_route() {
+        let name = budget.technique.name();
+        let cause = format!("{name} keeps every route, so it cannot drain a link");
+        return Err(Place::new("--technique").error(cause, "use make-before-break"));
+    }
+    if arguments.dot.is_some() && budget.max_moves_per_connection > 1 {
+        let cause = "a dependency graph has one move for each lightpath";
+        return Err(Place::new("--dot").error(cause, "remove it, or --max-moves-per-connection"));
+    }
+    Ok(())
 }
 
 /// `None` unless the objective is `blocking`.

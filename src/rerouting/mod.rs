@@ -22,7 +22,7 @@ mod workspace;
 pub use budget::Budget;
 pub use loads::{Cell, Claim, Loads, Transition, TrialLoads};
 pub use optimizer::{Optimizer, Waiting};
-pub use plan::{Details, Effect, Migration, Plan, Provenance};
+pub use plan::{Details, Drainage, Effect, Migration, Obstacle, Plan, Proof, Provenance, Stayer};
 pub use survey::{Survey, Tenant};
 pub use technique::Technique;
 pub use workspace::Workspace;

@@ -4,13 +4,14 @@ use serde::Serialize;
 
 use super::Budget;
 use crate::connections::Step;
-use crate::network::Amount;
+use crate::network::{Amount, LinkId};
 use crate::solver::Status;
 
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub steps: Vec<Step>,
-    /// No plan within the budget ends with less bandwidth.
+    /// No plan within the budget ends with less bandwidth. For a drain that holds among the plans
+    /// that leave no more connections on the links, and have no more steps.
     pub lower_bound: Amount,
     pub status: Status,
     pub details: Details,
@@ -55,6 +56,59 @@ pub struct Details {
     pub stopped: Option<&'static str>,
     #[serde(flatten)]
     pub migration: Option<Migration>,
+    #[serde(flatten)]
+    pub drainage: Option<Box<Drainage>>,
+}
+
+/// How far a plan empties some links. Its bounds hold for the plans within the budget that move
+/// nothing onto those links.
+#[derive(Clone, Debug, Serialize)]
+pub struct Drainage {
+    pub drained_links: Vec<LinkId>,
+    /// How many connections use them before the plan.
+    pub occupants: usize,
+    pub staying: Vec<Stayer>,
+    /// So many stay in every plan.
+    pub staying_lower_bound: usize,
+    /// `None` if that bound is 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub staying_proof: Option<Proof>,
+    /// No plan in which as few stay has fewer steps.
+    pub reroutings_lower_bound: usize,
+}
+
+/// A connection that is still on a drained link after the plan.
+#[derive(Clone, Debug, Serialize)]
+pub struct Stayer {
+    pub connection: String,
+    /// `None` unless this very connection is proved to stay in every plan.
+    pub obstacle: Option<Obstacle>,
+}
+
+/// Why no plan can move a connection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Obstacle {
+    Pinned,
+    /// Every route has a link that is drained or out of service.
+    NoRoute,
+    /// On each other route, no modulation both reaches and fits the grid.
+    OutOfReach,
+    /// Each other placement is too small, or is held by connections that can never move.
+    NoRoom,
+}
+
+/// Why some number of connections must stay on the drained links.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Proof {
+    /// So many have an [`Obstacle`].
+    Obstacles,
+    MaxReroutings,
+    /// The other links cannot carry more.
+    Capacity,
+    /// All plans were searched.
+    Search,
 }
 
 /// How a minimum-bandwidth provisioning was made reachable without disruption.

@@ -9,7 +9,7 @@ use super::step::StepEntry;
 use crate::connections::{State, Step};
 use crate::error::Result;
 use crate::formats::{Notes, Source, json};
-use crate::network::Amount;
+use crate::network::{Amount, LinkId};
 use crate::rerouting::checker::{self, Violation};
 use crate::rerouting::{Budget, Effect, Technique};
 
@@ -27,6 +27,8 @@ pub struct PlanFile {
     max_moves_per_connection: Option<usize>,
     pub self_overlap: Option<bool>,
     technique: Option<Technique>,
+    /// The links that it says it empties.
+    pub drained_links: Option<Vec<LinkId>>,
     steps: Vec<StepEntry>,
 }
 
@@ -79,6 +81,11 @@ impl PlanFile {
             .map_err(|violation| violation.to_string())?;
         self.check_figures(effect, total_hops(state, &steps))?;
         Ok(effect)
+    }
+
+    /// All its steps, once it is verified.
+    pub fn steps(&self, state: &State) -> Vec<Step> {
+        self.known_steps(state).steps
     }
 
     fn known_steps(&self, state: &State) -> KnownSteps {
