@@ -7,6 +7,8 @@ mod changing_traffic;
 mod commands;
 mod compatibility;
 mod documents;
+mod drain;
+mod drain_brute_force;
 mod extensions;
 mod failures;
 mod fairness;
