@@ -18,10 +18,9 @@ TRIGGERS = {"periodic": "Periodic", "on-block": "On block"}
 def slow_study(name: str, example: str, settings: str, holding_time: float) -> Study:
     """Its first point has no moves."""
     moving = [
-        f"{{objective='blocking',trigger='{trigger}',period={holding_time / 4:g},"
-        f"move_time={float(move_time) * holding_time:g}}}"
+        f"{{objective='blocking',{trigger},move_time={float(move_time) * holding_time:g}}}"
         for move_time in MOVE_TIMES
-        for trigger in TRIGGERS
+        for trigger in (f"period={holding_time / 4:g}", "trigger='on-block'")
     ]
     defrags = listed(["{optimizer='none'}", *moving])
     common = "routing={policy='auto'} output.defrags=false replications=6 run.requests=30000"

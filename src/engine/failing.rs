@@ -1,12 +1,12 @@
 //! What the engine does when a link fails, and when it is repaired.
 //!
-//! All connections on a failed link let go of their routes at once. They then ask the routing
-//! policy for new ones, oldest first. One that gets none is lost. A repair moves nobody.
+//! All connections on the links that fail at one time let go of their routes at once. They then ask
+//! the routing policy for new ones, oldest first. One that gets none is lost.
+//! A repair moves nobody.
 
 use super::outages::{Incident, Incidents};
 use super::{Engine, Log, OutageRecord, Trigger};
 use crate::error::Result;
-use crate::formats::outages::Outage;
 use crate::network::LinkId;
 
 impl Engine {
@@ -23,19 +23,11 @@ impl Engine {
         (next.time() <= time).then_some(next)
     }
 
-    /// Its time has come.
+    /// Handles an incident whose time has come, with all of its kind that come at the same time.
     pub(super) fn handle_incident(&mut self, incident: Incident, log: &mut dyn Log) -> Result<()> {
-        let Some(incidents) = &mut self.incidents else {
-            return Ok(());
-        };
-        incidents.take(incident);
-        let restores = incidents.failures.restores;
         let outcome = match incident {
-            Incident::Failure(outage) => {
-                let is_counted = !incidents.is_inherited(outage);
-                self.fail(outage, restores, is_counted, log)
-            }
-            Incident::Repair { link, .. } => self.repair(link, log),
+            Incident::Failure(_) => self.fail(log),
+            Incident::Repair(_) => self.repair(log),
         };
         self.note_next_incident();
         outcome
@@ -46,19 +38,36 @@ impl Engine {
         self.next_incident_time = next.map_or(f64::INFINITY, Incident::time);
     }
 
-    fn fail(
-        &mut self,
-        outage: Outage,
-        restores: bool,
-        is_counted: bool,
-        log: &mut dyn Log,
-    ) -> Result<()> {
-        let cut = self.network.fail(outage.link, self.now);
+    fn fail(&mut self, log: &mut dyn Log) -> Result<()> {
+        let Some(incidents) = &mut self.incidents else {
+            return Ok(());
+        };
+        let restores = incidents.failures.restores;
+        let mut records = Vec::new();
+        while let Some(outage) = incidents.take_failure(self.now) {
+            records.push(OutageRecord {
+                outage,
+                disrupted: 0,
+                restored: 0,
+                in_warmup: outage.is_inherited || !self.meter.is_running(),
+            });
+        }
+        let links: Vec<LinkId> = records.iter().map(|record| record.outage.link).collect();
+        let cut = self.network.fail(&links, self.now);
         self.forget_moves_of(&cut);
-        let mut restored = 0;
+
         for connection in &cut {
+            let network = &self.network.fabric().network;
+            let route = &connection.placement.route;
+            let is_on_route = |&failed: &LinkId| {
+                let mut pairs = route.iter().map(|&link| network.first_of_pair(link));
+                pairs.any(|link| link == failed)
+            };
+            // It counts for the first failure that has hit it.
+            let record = &mut records[links.iter().position(is_on_route).unwrap_or(0)];
+            record.disrupted += 1;
             if restores && self.network.restore(connection, self.now) {
-                restored += 1;
+                record.restored += 1;
             } else {
                 self.network.abandon(connection.id, self.now);
             }
@@ -67,26 +76,24 @@ impl Engine {
         self.until_dropped
             .retain(|&id| self.network.ledger.is_live(id));
 
-        let record = OutageRecord {
-            outage,
-            disrupted: cut.len() as u64,
-            restored,
-            in_warmup: !(is_counted && self.meter.is_running()),
-        };
-        self.meter.count_outage(&record);
-        log.outage(&record)
+        for record in &records {
+            self.meter.count_outage(record);
+            log.outage(record)?;
+        }
+        Ok(())
     }
 
-    /// The trigger fires once for all the links that are repaired at the same time.
-    fn repair(&mut self, link: LinkId, log: &mut dyn Log) -> Result<()> {
-        self.has_repaired |= self.network.repair(link);
-        let follows_another =
-            matches!(self.incident_until(self.now), Some(Incident::Repair { .. }));
-        if follows_another || !std::mem::take(&mut self.has_repaired) {
+    /// The trigger fires once for all the links that are back.
+    fn repair(&mut self, log: &mut dyn Log) -> Result<()> {
+        let Some(incidents) = &mut self.incidents else {
             return Ok(());
+        };
+        let mut is_any_back = false;
+        while let Some(link) = incidents.take_repair(self.now) {
+            is_any_back |= self.network.repair(link);
         }
         match self.defrag.as_ref().map(|defrag| &defrag.trigger) {
-            Some(Trigger::OnRepair) => self.defragment(None, log),
+            Some(Trigger::OnRepair) if is_any_back => self.defragment(None, log),
             _ => Ok(()),
         }
     }

@@ -14,11 +14,15 @@ impl LiveNetwork {
         self.update_capacities(&[]);
     }
 
-    /// Takes a link and its reverse down, and returns the connections on them, oldest first. Those
+    /// Takes links and their reverses down, and returns the connections on them, oldest first. Those
     /// hold nothing any more, and each must be [restored](Self::restore) or
     /// [abandoned](Self::abandon) before anything else happens.
-    pub(super) fn fail(&mut self, link: LinkId, now: f64) -> Vec<Connection> {
-        for link in self.both_directions(link) {
+    pub(super) fn fail(&mut self, links: &[LinkId], now: f64) -> Vec<Connection> {
+        let failed: Vec<LinkId> = links
+            .iter()
+            .flat_map(|&link| self.both_directions(link))
+            .collect();
+        for &link in &failed {
             self.service.start_outage(link);
         }
         let is_cut = |&id: &ConnectionId| {
@@ -33,7 +37,7 @@ impl LiveNetwork {
                 advisor.note_departure(id);
             }
         }
-        for link in self.both_directions(link) {
+        for link in failed {
             self.break_off_moves_onto(link, now);
         }
         self.update_capacities(&ids);

@@ -88,20 +88,23 @@ impl Meter {
     pub fn count_request(&mut self, request: &Request, is_accepted: bool) {
         if self.is_running {
             self.requests += 1;
-            self.window.offered += 1;
-            self.window.blocked += u64::from(!is_accepted);
-            self.batch
-                .count_request(request.bandwidth.to_f64(), is_accepted);
+            self.count_outcome(request, is_accepted);
         }
     }
 
-    /// A request that was counted as accepted while it waited for moves has found no room.
-    pub fn count_late_block(&mut self, request: &Request) {
-        // A window that it did not arrive in must not get more blocked requests than it has.
-        if self.window.blocked < self.window.offered {
-            self.window.blocked += 1;
-        }
-        self.batch.count_block(request.bandwidth.to_f64());
+    /// Of a request that waits for moves. It counts towards the end of the run now, and in the
+    /// metrics with its [outcome](Self::count_outcome).
+    pub fn count_arrival(&mut self) {
+        self.requests += u64::from(self.is_running);
+    }
+
+    /// Of a request that has arrived after the warm-up.
+    #[inline(always)]
+    pub fn count_outcome(&mut self, request: &Request, is_accepted: bool) {
+        self.window.offered += 1;
+        self.window.blocked += u64::from(!is_accepted);
+        self.batch
+            .count_request(request.bandwidth.to_f64(), is_accepted);
     }
 
     pub fn blocked_in_batch(&self) -> u64 {

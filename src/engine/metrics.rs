@@ -36,14 +36,9 @@ impl Tally {
         self.offered_bandwidth += bandwidth;
         self.largest_bandwidth = self.largest_bandwidth.max(bandwidth);
         if !is_accepted {
-            self.count_block(bandwidth);
+            self.blocked += 1;
+            self.blocked_bandwidth += bandwidth;
         }
-    }
-
-    #[inline]
-    pub(super) fn count_block(&mut self, bandwidth: f64) {
-        self.blocked += 1;
-        self.blocked_bandwidth += bandwidth;
     }
 }
 

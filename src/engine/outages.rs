@@ -30,22 +30,25 @@ pub enum Outages {
         links: Vec<LinkId>,
         mean_uptime: f64,
         mean_downtime: f64,
+        /// If not, a link starts down as often as it is down in the long run. The warm-up then
+        /// need not be as long as an outage.
+        starts_up: bool,
     },
     /// In order of their starts.
     Listed(Arc<Vec<Outage>>),
 }
 
+/// With its time.
 #[derive(Clone, Copy)]
 pub(super) enum Incident {
-    Failure(Outage),
-    Repair { time: f64, link: LinkId },
+    Failure(f64),
+    Repair(f64),
 }
 
 impl Incident {
     pub fn time(self) -> f64 {
         match self {
-            Self::Failure(outage) => outage.start,
-            Self::Repair { time, .. } => time,
+            Self::Failure(time) | Self::Repair(time) => time,
         }
     }
 }
@@ -71,8 +74,6 @@ pub struct Incidents {
 }
 
 impl Incidents {
-    /// At the start, a link is down with the probability that it has in the long run. The warm-up
-    /// then need not be as long as an outage.
     pub fn new(failures: &Failures, rng: Stream) -> Self {
         let mut incidents = Self {
             failures: failures.clone(),
@@ -85,11 +86,12 @@ impl Incidents {
             ref links,
             mean_uptime,
             mean_downtime,
+            starts_up,
         } = &failures.outages
         {
             let share_down = mean_downtime / (mean_uptime + mean_downtime);
             for &link in links {
-                let is_down = incidents.rng.random_bool(share_down);
+                let is_down = !starts_up && incidents.rng.random_bool(share_down);
                 let uptime = if is_down { 0.0 } else { mean_uptime };
                 incidents.draw(link, 0.0, uptime, mean_downtime);
             }
@@ -100,21 +102,27 @@ impl Incidents {
     /// At equal times, a repair comes first.
     pub(super) fn peek(&self) -> Option<Incident> {
         let repair = self.repairs.peek();
-        let repair = repair.map(|&Reverse((time, link))| Incident::Repair {
-            time: time.cost(),
-            link,
-        });
-        let failure = self.next_outage().map(Incident::Failure);
+        let repair = repair.map(|&Reverse((time, _))| Incident::Repair(time.cost()));
+        let failure = self
+            .next_outage()
+            .map(|outage| Incident::Failure(outage.start));
         let both = repair.into_iter().chain(failure);
         both.min_by(|a, b| a.time().total_cmp(&b.time()))
     }
 
-    /// Takes out what [`Self::peek`] has shown.
-    pub(super) fn take(&mut self, incident: Incident) {
-        let Incident::Failure(outage) = incident else {
-            self.repairs.pop();
-            return;
-        };
+    /// Takes out a repair that is due by `now`.
+    pub(super) fn take_repair(&mut self, now: f64) -> Option<LinkId> {
+        let &Reverse((time, link)) = self.repairs.peek()?;
+        if time.cost() > now {
+            return None;
+        }
+        self.repairs.pop();
+        Some(link)
+    }
+
+    /// Takes out an outage that starts by `now`, and schedules its repair.
+    pub(super) fn take_failure(&mut self, now: f64) -> Option<Outage> {
+        let outage = self.next_outage().filter(|outage| outage.start <= now)?;
         self.repairs
             .push(Reverse((CostKey::new(outage.end()), outage.link)));
         match self.failures.outages {
@@ -128,11 +136,7 @@ impl Incidents {
                 self.draw(outage.link, outage.end(), mean_uptime, mean_downtime);
             }
         }
-    }
-
-    /// Whether an outage only stands for one that began before the run, and is no failure in it.
-    pub(super) fn is_inherited(&self, outage: Outage) -> bool {
-        outage.start == 0.0 && matches!(self.failures.outages, Outages::Random { .. })
+        Some(outage)
     }
 
     fn next_outage(&self) -> Option<Outage> {
@@ -143,6 +147,7 @@ impl Incidents {
             start: coming.start.cost(),
             duration: coming.duration.cost(),
             link: coming.link,
+            is_inherited: coming.start == CostKey::default(),
         })
     }
 

@@ -149,24 +149,28 @@ impl Engine {
             self.set_up(&request, &mut placement);
             // Ids must grow, so it takes the number that the next request would have had.
             self.request_number += 1;
-        } else if !held.in_warmup {
-            self.meter.count_late_block(&request);
+        }
+        if !held.in_warmup {
+            self.meter.count_outcome(&request, held.placement.is_some());
         }
     }
 
     /// At the end of the run, decides a request that still waits. The plan is played out on a
-    /// copy, without further arrivals, so that the measured time stays as it is.
+    /// copy, without arrivals or failures, so that the measured time stays as it is.
     pub(super) fn settle_wait(&mut self, log: &mut dyn Log) -> Result<()> {
         let Some(Wait::Waiting(records)) = self.running.as_ref().map(|plan| &plan.wait) else {
             return Ok(());
         };
-        let request = records[0].request;
+        let HeldRecord {
+            request, in_warmup, ..
+        } = records[0];
         let mut copy = self.clone();
         while let Some(end) = copy.end_of_batch() {
             copy.depart_until(end, log)?;
         }
-        if copy.meter.blocked_in_batch() > self.meter.blocked_in_batch() {
-            self.meter.count_late_block(&request);
+        if !in_warmup {
+            let is_accepted = copy.meter.blocked_in_batch() == self.meter.blocked_in_batch();
+            self.meter.count_outcome(&request, is_accepted);
         }
         Ok(())
     }

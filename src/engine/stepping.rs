@@ -42,8 +42,6 @@ pub struct Engine {
     pub(super) incidents: Option<Box<Incidents>>,
     /// Infinite if there is none.
     pub(super) next_incident_time: f64,
-    /// A link has come back at this time, and the trigger has not been asked yet.
-    pub(super) has_repaired: bool,
     /// The trigger has fired on the last decision. The optimizer runs in the next step, so that a
     /// decision cannot fail after it has been made.
     is_defrag_due: bool,
@@ -90,7 +88,6 @@ impl Engine {
             running: None,
             incidents: None,
             next_incident_time: f64::INFINITY,
-            has_repaired: false,
             meter: Meter::new(&schedule),
             until_dropped,
         }
@@ -268,7 +265,7 @@ impl Engine {
     #[cold]
     fn run_timers(&mut self, time: f64, log: &mut dyn Log) -> Result<()> {
         while let Some(incident) = self.incident_until(time) {
-            let is_repair = matches!(incident, Incident::Repair { .. });
+            let is_repair = matches!(incident, Incident::Repair(_));
             // A repair precedes the timers of its own time, and a failure follows them.
             while !(is_repair && self.timers.next_time() >= incident.time())
                 && let Some(alarm) = self.timers.pop_before_arrival(incident.time())
@@ -320,11 +317,15 @@ impl Engine {
         if held.is_none() {
             log.request(&record)?;
         }
-        // One that waits counts as accepted until it is decided.
-        let is_accepted = connection.is_some() || held == Some(Held::Waits);
-        self.meter.count_request(request, is_accepted);
+        let waits = held == Some(Held::Waits);
+        let is_accepted = connection.is_some();
+        if waits {
+            self.meter.count_arrival();
+        } else {
+            self.meter.count_request(request, is_accepted);
+        }
         if let Some(advisor) = &mut self.network.advisor {
-            advisor.note_decision(is_accepted);
+            advisor.note_decision(is_accepted || waits);
         }
         self.request_number += 1;
         if self

@@ -13,6 +13,8 @@ pub struct Outage {
     pub duration: f64,
     /// The lower-numbered of the two.
     pub link: LinkId,
+    /// It stands for the rest of one that began before the run, and is no failure in it.
+    pub is_inherited: bool,
 }
 
 impl Outage {
@@ -38,8 +40,12 @@ pub fn read(
         wanted: run,
         first: None,
     };
+    if run.is_some() && runs.column.is_none() {
+        return Err(table.error("the file has no column `run`", "remove failures.trace_run"));
+    }
     // The other columns of a `failures.csv` are its results.
-    if table.optional(&WARMUP)?.is_none() {
+    let warmup = table.optional(&WARMUP)?;
+    if warmup.is_none() {
         let required = [&time, &duration, &from, &to].map(Some);
         let known = [&required[..], &[link.as_ref(), runs.column.as_ref()]].concat();
         table.note_other_columns(&known, notes);
@@ -61,11 +67,13 @@ pub fn read(
         let node = |column| table.node_named(&table.text(column)?, network);
         let ends = Ends::new(node(&from)?, node(&to)?);
         let number = table.if_filled(&link, |column| table.whole(column))?;
+        let in_warmup = table.if_filled(&warmup, |column| Ok(table.text(column)? == "true"))?;
         for link in links_between(ends, number, network, &table)? {
             outages.push(Outage {
                 start,
                 duration,
                 link,
+                is_inherited: start == 0.0 && in_warmup == Some(true),
             });
         }
     }

@@ -34,8 +34,14 @@ pub fn failures(
         let run = settings.optional_whole(TRACE_RUN);
         let columns = &topology.options().columns;
         let listed = outages::read(&source, &topology.network, run, columns, notes)?;
+        let lacking_run = run.filter(|_| listed.is_empty());
         let in_run = in_time_of_run(listed, clock);
-        warn_if_none_is_met(&in_run, schedule, &source, notes);
+        if let Some(run) = lacking_run {
+            let text = format!("it has no failure of run {run}; check {TRACE_RUN}");
+            notes.warn(&source.place(), text);
+        } else {
+            warn_if_none_is_met(&in_run, schedule, &source, notes);
+        }
         Outages::Listed(Arc::new(in_run))
     } else if settings.has(UPTIME) || settings.has(DOWNTIME) {
         random(settings, &topology.network, schedule)?
@@ -75,6 +81,8 @@ fn random(settings: &mut Settings<'_>, network: &Network, schedule: &Schedule) -
         links,
         mean_uptime,
         mean_downtime,
+        // A network that starts full was provisioned with all its links.
+        starts_up: schedule.samples_the_start,
     })
 }
 
@@ -85,6 +93,7 @@ fn in_time_of_run(mut outages: Vec<Outage>, clock: TraceClock) -> Vec<Outage> {
         if outage.start < 0.0 {
             outage.duration = round_to_digits(outage.end(), TIME_DIGITS);
             outage.start = 0.0;
+            outage.is_inherited = true;
         }
     }
     outages.retain(|outage| outage.duration > 0.0);

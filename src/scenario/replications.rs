@@ -97,7 +97,7 @@ fn read_metric(settings: &mut Settings<'_>, setup: &Setup) -> Result<String> {
     let metrics = setup.metrics();
     let names: Vec<&str> = metrics.iter().map(|metric| &metric.name[..]).collect();
     if !names.contains(&typed) {
-        let cause = format!("there is no metric `{typed}`");
+        let cause = format!("there is no metric `{typed}` with these settings");
         return Err(settings.error(KEY, cause, choose_from(typed, &names)));
     }
     Ok(typed.to_owned())

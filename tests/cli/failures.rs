@@ -1,6 +1,6 @@
 //! Links that fail: against a Markov chain, and in cases small enough to follow by hand.
 
-use crate::support::{Lab, Row, assert_contains, assert_near, column};
+use crate::support::{Lab, Row, assert_contains, assert_near, column, numbers, rows_where};
 
 const TRIANGLE: [&str; 3] = ["a,b,10,1", "a,c,10,1", "c,b,10,1"];
 
@@ -172,6 +172,55 @@ fn a_link_is_down_while_any_outage_lasts_and_parallel_links_fail_together() {
 }
 
 #[test]
+fn nobody_is_restored_onto_a_link_that_fails_at_the_same_time() {
+    let requests = ["0,9,a,b,1", "6,1,a,b,1"];
+    let parallel = with_outages(&["a,b,1,1"; 3], &requests, &["5,9,a,b"]);
+    assert_eq!(counts(&parallel.run("", "runs")[0]), [3.0, 1.0, 0.0, 1.0]);
+    let node = with_outages(&TRIANGLE, &requests, &["5,9,c,b", "5,9,a,b"]);
+    assert_eq!(counts(&node.run("", "runs")[0]), [2.0, 1.0, 0.0, 1.0]);
+    assert_eq!(
+        column(&node.rows("out/failures.csv"), "dropped"),
+        ["0", "1"]
+    );
+}
+
+#[test]
+fn a_network_that_starts_full_starts_with_all_its_links() {
+    let lab = Lab::new();
+    lab.write(
+        "s.toml",
+        "model = 'wavelength'
+         network = { topology = 'nsfnet', wavelengths = 2 }
+         traffic.process = 'add-drop'
+         failures = { mean_uptime = 200, mean_downtime = 200 }",
+    );
+    let outages = lab.run("", "failures");
+    assert!(outages.iter().all(|outage| outage.number("time") > 0.0));
+    let dropped: f64 = numbers(&outages, "dropped").iter().sum();
+    assert!(dropped > 0.0);
+    assert_eq!(lab.rows("out/runs.csv")[0].number("dropped"), dropped);
+}
+
+#[test]
+fn a_request_that_waits_is_counted_once_in_every_table() {
+    let lab = Lab::new();
+    lab.write("s.toml", BUSY);
+    let runs = lab.run("defrag.move_time=0.2 output.sample_interval=0.01", "runs");
+    let mut requests = lab.rows("out/requests.csv");
+    requests.retain(|request| request.text("warmup") == "false");
+    let blocked = rows_where(&requests, "accepted", "false").len();
+    for (name, count) in [("offered", requests.len()), ("blocked", blocked)] {
+        assert_eq!(runs[0].number(name), count as f64);
+        for table in ["out/timeseries.csv", "out/distances.csv"] {
+            assert_eq!(
+                numbers(&lab.rows(table), name).iter().sum::<f64>(),
+                count as f64
+            );
+        }
+    }
+}
+
+#[test]
 fn outages_are_on_the_clock_of_the_traffic() {
     let requests = ["1000,1,a,b,1", "1003,1,a,b,1", "1006,1,a,b,1"];
     let lab = with_outages(&["a,b,1,1"], &requests, &["990,11,a,b", "1005,2,a,b"]);
@@ -214,14 +263,16 @@ fn all_policies_meet_the_same_failures_and_the_same_requests() {
 fn a_run_is_replayed_from_its_requests_and_its_failures() {
     let lab = Lab::new();
     lab.write("s.toml", BUSY);
-    let mut original = lab.run("replications=2", "requests");
+    let from_the_start = "run.warmup=0 seed=3";
+    let mut original = lab.run(&format!("{from_the_start} replications=2"), "requests");
     original.retain(|row| row.text("run") == "1");
     let of_run = counts(&lab.rows("out/runs.csv")[1]);
     assert!(of_run.iter().all(|&count| count > 0.0));
     lab.write("requests.csv", lab.read("out/requests.csv"));
     lab.write("failures.csv", lab.read("out/failures.csv"));
 
-    let replay = "traffic={trace='requests.csv',trace_run=1} failures={trace='failures.csv'";
+    let traffic = "traffic={trace='requests.csv',trace_run=1}";
+    let replay = format!("{from_the_start} {traffic} failures={{trace='failures.csv'");
     lab.try_run(&format!("{replay}}}"))
         .expect(2, &["several runs", "failures.trace_run = 0"]);
     let replayed = lab.run(&format!("{replay},trace_run=1}}"), "requests");
