@@ -14,8 +14,8 @@ impl LiveNetwork {
         self.update_capacities(&[]);
     }
 
-    /// Takes links and their reverses down, and returns the connections on them, oldest first. Those
-    /// hold nothing any more, and each must be [restored](Self::restore) or
+    /// Takes links and their reverses down, and returns the connections on them, oldest first.
+    /// Those hold nothing any more, and each must be [restored](Self::restore) or
     /// [abandoned](Self::abandon) before anything else happens.
     pub(super) fn fail(&mut self, links: &[LinkId], now: f64) -> Vec<Connection> {
         let failed: Vec<LinkId> = links

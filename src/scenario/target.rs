@@ -209,8 +209,8 @@ impl LoadSearch<'_> {
         if blocked_at_target < 1.0 {
             return Err(Error::Failed(format!(
                 "at load factor {load_factor:.3} a run has too few requests to show a blocking of \
-                 {level}; lengthen the runs, or check that no more than that is blocked at any load, \
-                 for lack of a route that fits or of a link that is up"
+                 {level}; lengthen the runs, or check that every request can fit, and that \
+                 links which fail do not block more than that at any load"
             )));
         }
         self.trial_count += 1;
