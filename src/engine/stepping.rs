@@ -208,8 +208,11 @@ impl Engine {
         if self.order_of_departures_matters {
             self.depart_one_by_one(time, log)?;
         } else {
-            self.departures
-                .drain_until(time, |id, due| self.network.disconnect(id, due));
+            self.departures.drain_until(
+                time,
+                #[inline(always)]
+                |id, due| self.network.disconnect(id, due),
+            );
         }
         self.now = time;
         Ok(())

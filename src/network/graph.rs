@@ -172,6 +172,7 @@ impl Network {
     }
 
     /// The fewest hops from each node to `target`, in the empty network.
+    #[inline]
     pub fn hops_to(&self, target: NodeId) -> &[u32] {
         self.hops_to[target].get_or_init(|| {
             let mut hops = vec![Self::UNREACHABLE; self.node_count()];
@@ -195,6 +196,7 @@ impl Network {
     }
 
     /// The fewest hops between two nodes, or [`Self::UNREACHABLE`].
+    #[inline]
     pub fn distance(&self, source: NodeId, target: NodeId) -> usize {
         self.hops_to(target)[source] as usize
     }
