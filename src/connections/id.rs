@@ -7,11 +7,12 @@ use std::hash::{Hash, Hasher};
 /// Names one connection of a simulation. No later connection gets the same id, so one that is kept
 /// after its connection has ended names nothing. Older connections have smaller ids.
 ///
-/// The same request has the same id in all clones of a simulation. In any other run, the id would
-/// name an unrelated connection.
+/// The same request has the same id in all clones of a simulation, as long as no request has waited
+/// for moves that take time. In any other run, the id would name an unrelated connection.
 #[derive(Clone, Copy, Debug)]
 pub struct ConnectionId {
-    /// The number of its request, counted from 0 at the start of the run.
+    /// The number of its request, counted from 0 at the start of the run. One that is set up after
+    /// a wait counts once more.
     pub(crate) request: u64,
     /// Where the engine that gave out the id keeps it. Entries are reused, and differ between
     /// clones, so comparisons leave this out.

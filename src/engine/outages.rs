@@ -22,6 +22,16 @@ pub struct Failures {
     pub restores: bool,
 }
 
+impl Failures {
+    /// `None` unless they are random.
+    pub fn mean_downtime(&self) -> Option<f64> {
+        match self.outages {
+            Outages::Random { mean_downtime, .. } => Some(mean_downtime),
+            Outages::Listed(_) => None,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub enum Outages {
     /// Each link is up and down in turn, for exponential times.

@@ -49,6 +49,7 @@ mod defrag;
 mod demands;
 mod failures;
 mod flexible_grid;
+mod floor;
 mod holding;
 mod layout;
 mod matrix;

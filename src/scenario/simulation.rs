@@ -11,15 +11,14 @@ use super::inputs::Inputs;
 use super::network::{self, ScenarioNetwork};
 use super::settings::Settings;
 use super::target::{BlockingTarget, TargetLoad};
-use super::{defrag, failures, flexible_grid, routing, schedule, traffic};
+use super::{defrag, failures, flexible_grid, floor, routing, schedule, traffic};
 use crate::connections::{Connection, Fabric};
 use crate::engine::{
-    Defrag, End, Engine, Failures, Incidents, LiveNetwork, Means, Outages, RunMetric, Schedule,
-    Unlogged, run_to_end,
+    Defrag, End, Engine, Failures, Incidents, LiveNetwork, Means, RunMetric, Schedule, Unlogged,
+    run_to_end,
 };
 use crate::error::Result;
 use crate::floor::FloorProblem;
-use crate::formats::Notes;
 use crate::solver::Effort;
 use crate::stats::{MetricRange, round_to_digits};
 use crate::traffic::{Poisson, Requests, SizeSpread, TraceClock, Traffic, stream};
@@ -36,8 +35,6 @@ const INITIAL_PROVISIONING: Effort = Effort {
 const DIGITS_OF_LOAD: usize = 14;
 /// A mean over the steps of a cycle has more of those errors.
 const DIGITS_OF_LOAD_IN_CYCLES: usize = 12;
-
-const FLOOR: &str = "output.floor";
 
 pub struct SimulationSetup {
     pub fabric: Arc<Fabric>,
@@ -71,18 +68,16 @@ impl SimulationSetup {
         let clock = clock_of(&traffic);
         let failures =
             failures::failures(settings, &topology, &schedule, clock, &mut inputs.notes)?;
-        if let Some(Outages::Random { mean_downtime, .. }) =
-            failures.as_ref().map(|failures| &failures.outages)
-        {
-            schedule.memory = schedule.memory.max(*mean_downtime);
-        }
+        // Batches must also be long against an outage.
+        let mean_downtime = failures.as_ref().and_then(Failures::mean_downtime);
+        schedule.memory = schedule.memory.max(mean_downtime.unwrap_or(0.0));
         let routing = routing::routing(settings, inputs, &topology, &fabric, &traffic)?;
         let defrag = defrag::defrag(settings, &fabric, &traffic, &schedule, &mut inputs.notes)?;
         Ok(Self {
             logs_requests: settings.flag("output.requests", false),
             logs_defrags: settings.flag("output.defrags", true),
             logs_snapshots: settings.flag("output.snapshots", false),
-            wants_floor: wants_floor(settings, &traffic, failures.is_some(), &mut inputs.notes),
+            wants_floor: floor::is_wanted(settings, &traffic, failures.as_ref(), &mut inputs.notes),
             seed: settings.whole("seed", 1),
             allocation: AllocatorSetup::read(
                 settings,
@@ -110,8 +105,10 @@ impl SimulationSetup {
     }
 
     fn has_random_failures(&self) -> bool {
-        let outages = self.failures.as_ref().map(|failures| &failures.outages);
-        matches!(outages, Some(Outages::Random { .. }))
+        self.failures
+            .as_ref()
+            .and_then(Failures::mean_downtime)
+            .is_some()
     }
 
     /// Whether nothing in a run is random.
@@ -279,15 +276,12 @@ impl SimulationSetup {
 
     /// `None` unless a floor is wanted, and the traffic has one.
     pub fn floor_problem(&self, load_factor: Option<f64>) -> Option<FloorProblem> {
-        match &self.traffic {
-            Traffic::Poisson(poisson)
-                if self.wants_floor && poisson.cycle.is_none() && !self.has_failures() =>
-            {
-                let erlangs = self.offered_erlangs(load_factor)?;
-                Some(FloorProblem::new(&self.fabric, poisson, erlangs))
-            }
-            _ => None,
+        let poisson = floor::proved_traffic(&self.traffic, self.failures.as_ref()).ok()?;
+        if !self.wants_floor {
+            return None;
         }
+        let erlangs = self.offered_erlangs(load_factor)?;
+        Some(FloorProblem::new(&self.fabric, poisson, erlangs))
     }
 
     pub fn schedule_at(&self, load_factor: Option<f64>) -> Schedule {
@@ -354,38 +348,6 @@ impl SimulationSetup {
             _ => None,
         }
     }
-}
-
-/// Other traffic gets a warning and no error, so that a sweep may mix the processes.
-fn wants_floor(
-    settings: &mut Settings<'_>,
-    traffic: &Traffic,
-    has_failures: bool,
-    notes: &mut Notes,
-) -> bool {
-    let is_wanted = settings.flag(FLOOR, false);
-    if is_wanted && !matches!(traffic, Traffic::Poisson(_)) {
-        let text = format!(
-            "{FLOOR} needs poisson traffic, so blocking_floor and cut_blocking stay empty for a \
-             trace and for add-drop"
-        );
-        notes.warn(settings.place(FLOOR), text);
-    }
-    if is_wanted && has_failures {
-        let text = format!(
-            "{FLOOR} is proved only if no connection ends early, so blocking_floor and \
-             cut_blocking stay empty where links fail"
-        );
-        notes.warn(settings.place(FLOOR), text);
-    }
-    if is_wanted && traffic.cycle().is_some() {
-        let text = format!(
-            "{FLOOR} needs traffic that does not change, so blocking_floor and cut_blocking stay \
-             empty under traffic.profile and traffic.matrix_step"
-        );
-        notes.warn(settings.place(FLOOR), text);
-    }
-    is_wanted
 }
 
 fn clock_of(traffic: &Traffic) -> TraceClock {
