@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from blocking_experiments import QUICK, listed, moves_per_hundred, percent_blocked
+from blocking_experiments import FIVE_WIDTHS, QUICK, listed, moves_per_hundred, percent_blocked
 from experiment import Experiment, Study
 from result_tables import Row, Studies, estimate
 
@@ -48,8 +48,7 @@ FAILING = {
     ),
     "`nsfnet22`, 160 slots, 170 Erlang": (
         "flexgrid",
-        "model=flexgrid network={topology='nsfnet22',slots=160}"
-        " traffic={erlangs=170,bandwidth={distribution='choice',values=[1,2,4,8,16]}}",
+        f"model=flexgrid network={{topology='nsfnet22',slots=160}} traffic={{erlangs=170{FIVE_WIDTHS}}}",
     ),
 }
 AFTER_FAILURES = {
@@ -95,7 +94,10 @@ OPERATION = [
         "slow-moves",
         "How much of defragmentation's gain survives slow moves",
         slow_moves,
-        [slow_study(*case) for case in SLOW.values()],
+        [
+            Study("example", "capacity-slow-moves", "", QUICK, "blocking"),
+            *(slow_study(*case) for case in SLOW.values()),
+        ],
         page="slow-moves.md",
     ),
 ]
