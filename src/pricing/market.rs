@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::book::{Book, Lot, Occupant};
+use super::book::{Book, Lot};
 use super::census::Census;
 use super::outlook::Outlook;
 use super::parameters::{OnShortage, PriceParameters};
@@ -37,17 +37,6 @@ impl Market {
             outlook: Outlook::new(fabric),
             trials: Vec::new(),
         }
-    }
-
-    pub fn insert(&mut self, id: ConnectionId, occupant: Occupant) {
-        self.reserve(&occupant.lot);
-        self.book.insert(&self.fabric, id, occupant);
-    }
-
-    pub fn remove(&mut self, id: ConnectionId) -> Occupant {
-        let occupant = self.book.remove(&self.fabric, id);
-        self.release(&occupant.lot);
-        occupant
     }
 
     /// Loads the links of a lot, and so raises their prices.

@@ -50,11 +50,7 @@ pub trait PricedNetwork: Clone + Send + 'static {
     fn market(&self) -> &Market;
     fn market_mut(&mut self) -> &mut Market;
 
-    /// The occupant's lot must be free.
-    fn insert(&mut self, id: ConnectionId, occupant: Occupant);
-    fn remove(&mut self, id: ConnectionId) -> Occupant;
-
-    /// Takes a free lot for something other than a connection, or gives it back.
+    /// Takes a free lot without booking a connection on it, or gives it back.
     fn hold(&mut self, lot: &Lot);
     fn end_hold(&mut self, lot: &Lot);
 
@@ -84,6 +80,20 @@ pub trait PricedNetwork: Clone + Send + 'static {
         stake: Stake,
         limit: f64,
     ) -> Option<Clearance>;
+
+    /// The occupant's lot must be free.
+    fn insert(&mut self, id: ConnectionId, occupant: Occupant) {
+        self.hold(&occupant.lot);
+        let market = self.market_mut();
+        market.book.insert(&market.fabric, id, occupant);
+    }
+
+    fn remove(&mut self, id: ConnectionId) -> Occupant {
+        let market = self.market_mut();
+        let occupant = market.book.remove(&market.fabric, id);
+        self.end_hold(&occupant.lot);
+        occupant
+    }
 
     /// Puts a connection on a lot that is free for it, and returns the old one.
     fn relocate(&mut self, id: ConnectionId, lot: Lot) -> Lot {

@@ -6,7 +6,7 @@ use super::clearing::RouteClearing;
 use super::network::BandwidthNetwork;
 use super::search::RouteSearch;
 use crate::connections::{ConnectionId, Fabric};
-use crate::pricing::book::{Lot, Occupant};
+use crate::pricing::book::Lot;
 use crate::pricing::market::Market;
 use crate::pricing::priced::{Clearance, Offer, PricedNetwork, Stake, Terms};
 use crate::rerouting::{Budget, Waiting};
@@ -25,14 +25,6 @@ impl PricedNetwork for BandwidthNetwork {
 
     fn market_mut(&mut self) -> &mut Market {
         &mut self.market
-    }
-
-    fn insert(&mut self, id: ConnectionId, occupant: Occupant) {
-        self.market.insert(id, occupant);
-    }
-
-    fn remove(&mut self, id: ConnectionId) -> Occupant {
-        self.market.remove(id)
     }
 
     fn hold(&mut self, lot: &Lot) {

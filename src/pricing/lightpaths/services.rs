@@ -8,7 +8,7 @@ use super::network::LightpathNetwork;
 use super::search::LightpathFinder;
 use super::spectrum::Spectrum;
 use crate::connections::{ConnectionId, Fabric};
-use crate::pricing::book::{Lot, Occupant};
+use crate::pricing::book::Lot;
 use crate::pricing::market::Market;
 use crate::pricing::priced::{Clearance, Offer, PricedNetwork, Stake, Terms};
 use crate::rerouting::{Budget, Waiting};
@@ -29,17 +29,6 @@ impl PricedNetwork for LightpathNetwork {
 
     fn market_mut(&mut self) -> &mut Market {
         &mut self.market
-    }
-
-    fn insert(&mut self, id: ConnectionId, occupant: Occupant) {
-        self.spectrum.take(&self.market.fabric, &occupant.lot);
-        self.market.insert(id, occupant);
-    }
-
-    fn remove(&mut self, id: ConnectionId) -> Occupant {
-        let occupant = self.market.remove(id);
-        self.spectrum.give_back(&self.market.fabric, &occupant.lot);
-        occupant
     }
 
     fn hold(&mut self, lot: &Lot) {
