@@ -96,12 +96,8 @@ impl<'a> PointDoubts<'a> {
             if outline.keys.is_empty() {
                 return text;
             }
-            let label = outline.label(doubted.named);
-            match doubted.count - 1 {
-                0 => format!("at {label}, {text}"),
-                1 => format!("at {label} and 1 more point, {text}"),
-                others => format!("at {label} and {others} more points, {text}"),
-            }
+            let points = outline.label_among(doubted.named, doubted.count);
+            format!("at {points}, {text}")
         };
         self.by_kind.into_values().map(warning).collect()
     }

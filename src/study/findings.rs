@@ -125,12 +125,7 @@ fn place(outline: &Outline, point: &PointOutline, count: usize) -> String {
     if outline.keys.is_empty() {
         return String::new();
     }
-    let label = outline.label(point);
-    match count - 1 {
-        0 => format!(" at {label}"),
-        1 => format!(" at {label} and 1 more point"),
-        others => format!(" at {label} and {others} more points"),
-    }
+    format!(" at {}", outline.label_among(point, count))
 }
 
 fn links_text(cut: &NamedCut) -> String {

@@ -196,6 +196,16 @@ impl Outline {
             .collect();
         settings.join(", ")
     }
+
+    /// Names `point`, which is one of `count`, and says how many others there are.
+    pub fn label_among(&self, point: &PointOutline, count: usize) -> String {
+        let label = self.label(point);
+        match count - 1 {
+            0 => label,
+            1 => format!("{label} and 1 more point"),
+            others => format!("{label} and {others} more points"),
+        }
+    }
 }
 
 /// Another version or solver may give other results for the same settings.
