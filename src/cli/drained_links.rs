@@ -47,9 +47,7 @@ fn links_of(text: &str, network: &Network) -> Result<Vec<LinkId>> {
         node_named(source, network, &place)?,
         node_named(target, network, &place)?,
     );
-    let outgoing = network.outgoing(ends.source).iter();
-    let parallel = outgoing.filter(|&&(_, next)| next == ends.target);
-    let links: Vec<LinkId> = parallel.map(|&(link, _)| link).collect();
+    let links: Vec<LinkId> = network.parallel_links(ends).collect();
     if links.is_empty() {
         let cause = format!("no link leads from `{source}` to `{target}`");
         return Err(place.error(cause, links_from(ends.source, network)));

@@ -89,11 +89,9 @@ fn links_between(
     table: &Table<'_>,
 ) -> Result<Vec<LinkId>> {
     let [from, to] = [ends.source, ends.target].map(|node| network.name(node));
-    let leading = |ends: Ends| {
-        let outgoing = network.outgoing(ends.source).iter();
-        outgoing.filter_map(move |&(link, next)| (next == ends.target).then_some(link))
-    };
-    let mut links: Vec<LinkId> = leading(ends).chain(leading(ends.reversed())).collect();
+    let forward = network.parallel_links(ends);
+    let backward = network.parallel_links(ends.reversed());
+    let mut links: Vec<LinkId> = forward.chain(backward).collect();
     if links.is_empty() {
         let cause = format!("no link joins `{from}` and `{to}`");
         return Err(table.error(cause, "name the two ends of a link of the topology"));

@@ -219,10 +219,8 @@ fn routes_along(
 fn extended(routes: &[Route], hop: Ends, network: &Network) -> Vec<Route> {
     let mut longer = Vec::new();
     for route in routes {
-        for &(link, next) in network.outgoing(hop.source) {
-            if next == hop.target {
-                longer.push([route.as_slice(), &[link]].concat());
-            }
+        for link in network.parallel_links(hop) {
+            longer.push([route.as_slice(), &[link]].concat());
         }
     }
     longer

@@ -127,6 +127,12 @@ impl Network {
         &self.outgoing[node]
     }
 
+    /// The links that lead from the source straight to the target.
+    pub fn parallel_links(&self, ends: Ends) -> impl Iterator<Item = LinkId> {
+        let exits = self.outgoing(ends.source).iter();
+        exits.filter_map(move |&(link, next)| (next == ends.target).then_some(link))
+    }
+
     /// The n-th link from a to b is the reverse of the n-th from b to a.
     pub fn reverse(&self, link: LinkId) -> Option<LinkId> {
         self.reverse[link]

@@ -114,10 +114,8 @@ fn full_mesh(planner: &TopologyPlanner) -> Option<TopologyPlanner> {
 fn flows_on(mesh: &TopologyPlanner, design: &Design) -> LinkFlows {
     let mut flows = link_flows::no_flows(mesh.network());
     for (&FlowKey { origin, hop }, &flow) in &design.flows {
-        for &(link, next) in mesh.network().outgoing(hop.source) {
-            if next == hop.target {
-                flows[origin][link] = mesh.in_lightpaths(flow);
-            }
+        for link in mesh.network().parallel_links(hop) {
+            flows[origin][link] = mesh.in_lightpaths(flow);
         }
     }
     flows

@@ -96,8 +96,7 @@ fn route_in_tree(
     let mut node = target;
     while node != source && route.len() < network.node_count() {
         let previous = NodeId::new(predecessors[node]?.index());
-        let exits = network.outgoing(previous).iter();
-        let parallel = exits.filter_map(|&(link, next)| (next == node).then_some(link));
+        let parallel = network.parallel_links(Ends::new(previous, node));
         let cheapest = parallel.min_by(|&a, &b| weights[a].total_cmp(&weights[b]))?;
         route.push(cheapest);
         node = previous;
