@@ -42,6 +42,12 @@ impl Model {
         }
     }
 
+    /// Whether the width of a connection depends on the length of its route.
+    #[inline]
+    pub fn needs_lengths(&self) -> bool {
+        self.grid().is_some_and(Grid::needs_lengths)
+    }
+
     /// The wavelengths or slots of a fibre. A link of the capacity model is one channel.
     #[inline]
     pub fn channels(&self) -> usize {

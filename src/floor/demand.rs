@@ -111,8 +111,7 @@ impl<'a> Demand<'a> {
 
 /// The length of the shortest route, where widths depend on it.
 fn least_km(fabric: &Fabric, ends: Ends) -> f64 {
-    let has_reaches = fabric.model.grid().is_some_and(|grid| grid.needs_lengths());
-    if !has_reaches {
+    if !fabric.model.needs_lengths() {
         return 0.0;
     }
     let shortest = fabric.network.tradeoffs(ends).last();

@@ -196,7 +196,7 @@ impl RouteQueue {
         let Ends { source, target } = quest.ends;
         let fabric = &market.fabric;
         let price_to_go = market.outlook.towards(target, &market.prices);
-        let counts_km = fabric.model.grid().is_some_and(|grid| grid.needs_lengths());
+        let counts_km = fabric.model.needs_lengths();
         let from = self.labels[parent];
         for &(link, node) in fabric.network.outgoing(from.node) {
             let pool = fabric.pool(link);
@@ -259,7 +259,7 @@ impl RouteQueue {
 
 fn least_km_to(fabric: &Fabric, target: NodeId) -> Vec<f64> {
     let network = &fabric.network;
-    if !fabric.model.grid().is_some_and(|grid| grid.needs_lengths()) {
+    if !fabric.model.needs_lengths() {
         return vec![0.0; network.node_count()];
     }
     let lengths: Vec<f64> = network

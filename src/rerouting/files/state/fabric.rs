@@ -122,7 +122,7 @@ fn read_link(
             format!("the length of {subject} cannot be {length}"),
             "write a number of 0 or more",
         )),
-        None if model.grid().is_some_and(Grid::needs_lengths) => Err(subject.place.error(
+        None if model.needs_lengths() => Err(subject.place.error(
             format!("{subject} has no `length_km`, and a modulation has a reach"),
             "add it",
         )),
