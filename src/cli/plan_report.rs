@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::console::counted;
 use crate::connections::State;
-use crate::rerouting::{Budget, Details, Effect, Plan, batches};
+use crate::rerouting::{Budget, Details, Effect, Loads, Plan, batches};
 
 /// The bandwidth before and after a plan.
 pub fn bandwidth_change(effect: Effect) -> String {
@@ -24,8 +24,7 @@ pub fn describe(state: &State, plan: &Plan, effect: Effect, budget: &Budget) -> 
 }
 
 pub fn batch_count(state: &State, plan: &Plan, budget: &Budget) -> usize {
-    let batches = batches::number(state, &plan.steps, budget);
-    batches.last().map_or(0, |last| last + 1)
+    batches::count(state, &mut Loads::of(state), &plan.steps, budget)
 }
 
 /// The figures that only some optimizers give.
