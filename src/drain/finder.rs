@@ -44,7 +44,7 @@ struct Way {
 struct QueuedWay {
     estimate: usize,
     hops_to_go: usize,
-    lot: u64,
+    tie_break: u64,
     way: usize,
 }
 
@@ -193,7 +193,7 @@ impl Finder {
         self.queue.push(Reverse(QueuedWay {
             estimate: way.cost + hops_to_go,
             hops_to_go,
-            lot: (self.salt ^ index as u64).wrapping_mul(MIXER),
+            tie_break: (self.salt ^ index as u64).wrapping_mul(MIXER),
             way: index,
         }));
         self.ways.push(way);

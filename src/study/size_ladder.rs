@@ -47,6 +47,7 @@ impl SizeLadder {
             None => class as u64 + 1,
             Some(doublings) => EVEN_CLASSES << (doublings + 1),
         };
+        // No amount is rounded to less than one unit.
         let one_unit = Amount::nearest(0.0);
         one_unit * (self.start + steps * self.step) as usize
     }
