@@ -1,35 +1,45 @@
 """The experiments of docs/failures.md and docs/slow-moves.md, and their tables."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from blocking_experiments import FIVE_WIDTHS, QUICK, listed, moves_per_hundred, percent_blocked
 from experiment import Experiment, Study
 from result_tables import Row, Studies, estimate
 
+
+class Workload(NamedTuple):
+    name: str
+    """Of its study."""
+    example: str
+    settings: str
+    holding_time: float = 1
+    """The mean."""
+
+
 MOVE_TIMES = ["0", "0.0001", "0.001", "0.01", "0.1"]
-# The name of the study, its example, its settings, and its mean holding time.
 SLOW = {
-    "`mesh32-balanced`, 930 Erlang": ("mesh", "capacity-slow-moves", "", 1),
-    "DeepRMSA's NSFNET, 280 Erlang": ("nsfnet", "deeprmsa-nsfnet-100", "traffic.erlangs=280", 25),
+    "`mesh32-balanced`, 930 Erlang": Workload("mesh", "capacity-slow-moves", settings=""),
+    "DeepRMSA's NSFNET, 280 Erlang": Workload("nsfnet", "deeprmsa-nsfnet-100", "traffic.erlangs=280", holding_time=25),
 }
 TRIGGERS = {"periodic": "Periodic", "on-block": "On block"}
 
 
-def slow_study(name: str, example: str, settings: str, holding_time: float) -> Study:
+def slow_study(workload: Workload) -> Study:
     """Its first point has no moves."""
     moving = [
-        f"{{objective='blocking',{trigger},move_time={float(move_time) * holding_time:g}}}"
+        f"{{objective='blocking',{trigger},move_time={float(move_time) * workload.holding_time:g}}}"
         for move_time in MOVE_TIMES
-        for trigger in (f"period={holding_time / 4:g}", "trigger='on-block'")
+        for trigger in (f"period={workload.holding_time / 4:g}", "trigger='on-block'")
     ]
     defrags = listed(["{optimizer='none'}", *moving])
     common = "routing={policy='auto'} output.defrags=false replications=6 run.requests=30000"
-    return Study(name, example, f"{settings} defrag={defrags} {common}", QUICK)
+    return Study(workload.name, workload.example, f"{workload.settings} defrag={defrags} {common}", QUICK)
 
 
 def slow_moves(studies: Studies) -> Iterator[Row]:
-    for network, (name, *_) in SLOW.items():
-        still, *points = studies[name].rows("summary")
+    for network, workload in SLOW.items():
+        still, *points = studies[workload.name].rows("summary")
         instant = dict(zip(TRIGGERS, points, strict=False))
         for position, move_time in enumerate(MOVE_TIMES):
             row = {"Network": network, "No moves": percent_blocked(still), "Move time": move_time}
@@ -41,13 +51,15 @@ def slow_moves(studies: Studies) -> Iterator[Row]:
 
 
 FAILING = {
-    "`cost239`, capacity 100, 200 Erlang": ("capacity", "traffic.erlangs=200"),
-    "`usnet`, 40 wavelengths, 520 Erlang": (
+    "`cost239`, capacity 100, 200 Erlang": Workload("capacity", "capacity-failures", "traffic.erlangs=200"),
+    "`usnet`, 40 wavelengths, 520 Erlang": Workload(
         "wavelength",
+        "capacity-failures",
         "model=wavelength network={topology='usnet',wavelengths=40} traffic={erlangs=520}",
     ),
-    "`nsfnet22`, 160 slots, 170 Erlang": (
+    "`nsfnet22`, 160 slots, 170 Erlang": Workload(
         "flexgrid",
+        "capacity-failures",
         f"model=flexgrid network={{topology='nsfnet22',slots=160}} traffic={{erlangs=170{FIVE_WIDTHS}}}",
     ),
 }
@@ -60,8 +72,8 @@ AFTER_FAILURES = {
 
 
 def after_failures(studies: Studies) -> Iterator[Row]:
-    for network, (name, _) in FAILING.items():
-        for policy, point in zip(AFTER_FAILURES, studies[name].rows("summary"), strict=True):
+    for network, workload in FAILING.items():
+        for policy, point in zip(AFTER_FAILURES, studies[workload.name].rows("summary"), strict=True):
             yield {
                 "Network": network,
                 "Moves": policy,
@@ -79,14 +91,14 @@ OPERATION = [
         after_failures,
         [
             Study(
-                name,
-                "capacity-failures",
-                f"{settings} defrag={listed(list(AFTER_FAILURES.values()))} output.defrags=false"
+                workload.name,
+                workload.example,
+                f"{workload.settings} defrag={listed(list(AFTER_FAILURES.values()))} output.defrags=false"
                 " replications=8 run.duration=80",
                 "replications=2 run.duration=5",
                 "dropped",
             )
-            for name, settings in FAILING.values()
+            for workload in FAILING.values()
         ],
         page="failures.md",
     ),
@@ -96,7 +108,7 @@ OPERATION = [
         slow_moves,
         [
             Study("example", "capacity-slow-moves", "", QUICK, "blocking"),
-            *(slow_study(*case) for case in SLOW.values()),
+            *(slow_study(workload) for workload in SLOW.values()),
         ],
         page="slow-moves.md",
     ),
