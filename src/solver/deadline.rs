@@ -1,6 +1,8 @@
-//! An optional wall-clock limit.
+//! When a search must end: at an optional wall-clock limit, or on an interruption.
 
 use std::time::{Duration, Instant};
+
+use super::interruption::Interruption;
 
 /// The least time that [`Deadline::with_grace`] allows.
 const GRACE: Duration = Duration::from_millis(500);
@@ -9,6 +11,7 @@ const GRACE: Duration = Duration::from_millis(500);
 #[derive(Clone, Copy, Debug)]
 pub struct Deadline {
     timer: Option<Timer>,
+    heeds_interruption: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +21,11 @@ struct Timer {
 }
 
 impl Deadline {
-    pub const NONE: Self = Self { timer: None };
+    /// For work that must be done whatever happens.
+    pub const NONE: Self = Self {
+        timer: None,
+        heeds_interruption: false,
+    };
 
     /// The time counts from this call.
     pub fn after(limit: Option<Duration>) -> Self {
@@ -26,12 +33,19 @@ impl Deadline {
             start: Instant::now(),
             limit,
         });
-        Self { timer }
+        Self {
+            timer,
+            heeds_interruption: true,
+        }
     }
 
     /// A deadline that leaves the rest of the remaining time to later work.
     pub fn share(self, share: f64) -> Self {
-        Self::after(self.remaining().map(|remaining| remaining.mul_f64(share)))
+        let limit = self.remaining().map(|remaining| remaining.mul_f64(share));
+        Self {
+            timer: Self::after(limit).timer,
+            ..self
+        }
     }
 
     /// For the greedy start of a search. Even the shortest limit leaves it the moment that it
@@ -41,11 +55,14 @@ impl Deadline {
             limit: timer.limit.max(GRACE),
             ..timer
         });
-        Self { timer }
+        Self { timer, ..self }
     }
 
     /// `None` without a limit.
     pub fn remaining(self) -> Option<Duration> {
+        if self.heeds_interruption && Interruption::is_raised_on_this_thread() {
+            return Some(Duration::ZERO);
+        }
         let Timer { start, limit } = self.timer?;
         Some(limit.saturating_sub(start.elapsed()))
     }
@@ -66,5 +83,27 @@ impl Deadline {
             Some(Timer { start, limit }) => start.elapsed().div_duration_f64(limit).min(1.0),
             None => 0.0,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::thread;
+
+    use super::*;
+
+    #[test]
+    fn an_interruption_ends_the_deadlines_of_the_threads_that_watch_it() {
+        let interruption = Interruption::new();
+        let deadline = Deadline::after(None);
+        let watcher = thread::spawn(move || {
+            interruption.watch();
+            assert!(!deadline.has_passed());
+            interruption.raise();
+            assert!(deadline.has_passed());
+            assert!(!Deadline::NONE.has_passed());
+        });
+        watcher.join().unwrap();
+        assert!(!deadline.has_passed());
     }
 }

@@ -12,6 +12,7 @@ mod annealing;
 mod backend;
 mod deadline;
 mod effort;
+mod interruption;
 mod program;
 mod status;
 
@@ -19,6 +20,7 @@ pub use annealing::{Cooling, Temperature};
 pub use backend::{LpSolver, NAME, search};
 pub use deadline::Deadline;
 pub use effort::Effort;
+pub use interruption::Interruption;
 pub use program::{Column, IntegerSolution, LpSolution, Program, RowLimits, SearchOutcome};
 pub use status::Status;
 

@@ -11,6 +11,7 @@ use super::tables::{
 use crate::error::Result;
 use crate::layout::{Layout, LayoutPlanner};
 use crate::scenario::{Planning, plan_metrics};
+use crate::solver::Interruption;
 use crate::traffic::stream;
 
 /// `progress` takes the share of the run that is done.
@@ -28,6 +29,7 @@ pub(super) fn run(
     // A period without a layout leaves the one before in operation.
     let mut last: Option<Layout> = None;
     for (period, demands) in planning.periods(replication).enumerate() {
+        Interruption::of_this_thread().check()?;
         let started = Instant::now();
         let planned = planner.plan(&demands, last.as_ref(), &mut rng)?;
         let wall_time = started.elapsed();

@@ -23,6 +23,7 @@ use super::tables::TimingRow;
 use super::{layout_run, simulation_run, virtual_topology_run};
 use crate::error::{Error, Result};
 use crate::scenario::{Planner, Setup, Sweep};
+use crate::solver::Interruption;
 
 /// What the workers tell as they go.
 #[derive(Clone, Copy, Debug)]
@@ -130,12 +131,14 @@ impl Workers<'_> {
         Ok(runs)
     }
 
-    /// A run that cannot be saved stops the study; any other failure is only that run's.
+    /// An interruption stops the study, and so does a run that cannot be saved. Any other failure
+    /// is only that run's.
     fn run_all(&self, runs: &[PlannedRun], store: &Store) -> Result<Failures> {
         let pool = self.thread_pool(runs.len())?;
         let failures = Mutex::new(Failures::new());
         let attempt = |&run: &PlannedRun| {
             let caught = catch_unwind(AssertUnwindSafe(|| self.run_and_save(run, store)));
+            Interruption::of_this_thread().check()?;
             let error = match caught {
                 Ok(Ok(())) => return Ok(()),
                 Ok(Err(error @ Error::Output { .. })) => return Err(error),
@@ -156,7 +159,11 @@ impl Workers<'_> {
     fn thread_pool(&self, run_count: usize) -> Result<ThreadPool> {
         let wanted = self.options.jobs.or_else(|| available_parallelism().ok());
         let jobs = wanted.map_or(1, NonZeroUsize::get).min(run_count);
-        let pool = ThreadPoolBuilder::new().num_threads(jobs).build();
+        let interruption = Interruption::of_this_thread();
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(jobs)
+            .start_handler(move |_| interruption.watch())
+            .build();
         pool.map_err(|error| Error::Failed(format!("cannot start {jobs} threads: {error}")))
     }
 
@@ -179,6 +186,8 @@ impl Workers<'_> {
             &mut rows,
             &mut progress,
         );
+        // An interruption cuts searches short, so the run must not be saved.
+        Interruption::of_this_thread().check()?;
         // A run that failed is over too.
         progress(1.0);
         let mut outcome = outcome?;
