@@ -54,6 +54,8 @@ pub(crate) struct Place {
     source: Arc<str>,
     /// Counted from 1.
     line: Option<u64>,
+    /// Not if the user has never seen the input as text.
+    has_lines: bool,
 }
 
 impl Place {
@@ -61,21 +63,30 @@ impl Place {
         Self {
             source: source.to_string().into(),
             line: None,
+            has_lines: true,
+        }
+    }
+
+    /// The same place, for which [`Self::at_line`] names no line.
+    pub fn without_lines(self) -> Self {
+        Self {
+            has_lines: false,
+            ..self
         }
     }
 
     pub fn at_line(&self, line: u64) -> Self {
         Self {
-            source: self.source.clone(),
-            line: Some(line),
+            line: self.has_lines.then_some(line),
+            ..self.clone()
         }
     }
 
     /// The whole file that this place is in.
     pub fn file(&self) -> Self {
         Self {
-            source: self.source.clone(),
             line: None,
+            ..self.clone()
         }
     }
 

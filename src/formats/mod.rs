@@ -22,6 +22,7 @@ mod encoding;
 mod faults;
 mod field;
 mod format;
+mod given;
 pub mod json;
 mod key;
 pub mod limits;
@@ -46,6 +47,7 @@ mod unsupported;
 mod workbook;
 
 pub use columns::Columns;
+pub use given::GivenInputs;
 pub use notes::Notes;
 pub use source::{FileStamp, Source, sha256_hex};
 pub use unit::Unit;

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use encoding_rs::Encoding;
@@ -16,7 +17,7 @@ use crate::error::{Place, Result};
 
 const HASH_BUFFER_BYTES: usize = 1 << 16;
 
-/// An input file, on disk or inside the binary.
+/// An input file: on disk, inside the binary, or in memory.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Source {
     File(PathBuf),
@@ -29,6 +30,18 @@ pub enum Source {
         name: &'static str,
         text: &'static str,
     },
+    /// What a program has given in place of a file.
+    Given {
+        name: String,
+        text: GivenText,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct GivenText {
+    pub bytes: Arc<[u8]>,
+    /// Whether the number of a line tells the user where to look, as it does in a table.
+    pub has_lines: bool,
 }
 
 /// Tells whether a file has changed, without reading it.
@@ -66,13 +79,15 @@ impl Source {
             Self::File(path) => Place::new(path.display()),
             Self::Sheet { path, name } => Place::new(format_args!("{}#{name}", path.display())),
             Self::BuiltIn { name, .. } => Place::new(format_args!("built-in {name}")),
+            Self::Given { name, text } if text.has_lines => Place::new(name),
+            Self::Given { name, .. } => Place::new(name).without_lines(),
         }
     }
 
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::File(path) | Self::Sheet { path, .. } => Some(path),
-            Self::BuiltIn { .. } => None,
+            Self::BuiltIn { .. } | Self::Given { .. } => None,
         }
     }
 
@@ -193,6 +208,7 @@ impl Source {
                 Ok(Box::new(file))
             }
             Self::BuiltIn { text, .. } => Ok(Box::new(text.as_bytes())),
+            Self::Given { text, .. } => Ok(Box::new(Cursor::new(text.bytes.clone()))),
         }
     }
 }

@@ -9,7 +9,7 @@ use super::{examples, keys, overrides, toml_file};
 use crate::connections::RoutingPolicy;
 use crate::engine::TriggerPolicy;
 use crate::error::{Place, Result, choose_from};
-use crate::formats::{Notes, Source};
+use crate::formats::{GivenInputs, Notes, Source};
 use crate::optimizers::custom::Optimizer;
 
 /// The description of an experiment: a network, its traffic, how to defragment it, and what to
@@ -28,24 +28,34 @@ pub struct Scenario {
     /// What there was to say about reading the file.
     pub(super) notes: Notes,
     pub(super) extensions: Extensions,
+    pub(super) given_inputs: GivenInputs,
+    /// Whether a policy that would consider all routes must choose among `routing.k` of them.
+    pub(super) keeps_to_candidates: bool,
 }
 
 impl Scenario {
     /// Reads a TOML file or, if there is no such file, the built-in example of that name.
     pub fn load(file_or_example: impl AsRef<Path>) -> Result<Self> {
         let path = file_or_example.as_ref();
-        let source = locate(path)?;
+        let stem = path.file_stem().unwrap_or_default();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        Self::read(&locate(path)?, &stem.to_string_lossy(), folder)
+    }
+
+    /// Relative paths start at `folder`.
+    pub(crate) fn read(source: &Source, name: &str, folder: &Path) -> Result<Self> {
         let place = source.place();
         let mut notes = Notes::default();
         let bindings = toml_file::read(&source.text(&mut notes)?, &place)?;
-        let stem = path.file_stem().unwrap_or_default();
         Ok(Self {
-            name: stem.to_string_lossy().into_owned(),
+            name: name.to_owned(),
             place,
-            folder: path.parent().unwrap_or(Path::new("")).to_owned(),
+            folder: folder.to_owned(),
             bindings,
             notes,
             extensions: Extensions::default(),
+            given_inputs: GivenInputs::default(),
+            keeps_to_candidates: false,
         })
     }
 
@@ -106,7 +116,7 @@ impl Scenario {
     }
 
     /// Whether the table, or any key in it, is given.
-    pub(super) fn has_table(&self, table: &str) -> bool {
+    pub(crate) fn has_table(&self, table: &str) -> bool {
         self.bindings
             .iter()
             .any(|binding| keys::covers(table, &binding.key))

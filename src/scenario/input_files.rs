@@ -102,6 +102,9 @@ impl FileKey {
     }
 
     fn locate(&self, settings: &Settings<'_>, typed: &str) -> Result<Source> {
+        if let Some(given) = settings.given_inputs().find(Path::new(typed)) {
+            return Ok(given);
+        }
         if let Some(&(name, text)) = self.built_in.iter().find(|(name, _)| *name == typed) {
             return Ok(Source::BuiltIn { name, text });
         }

@@ -15,7 +15,7 @@ use super::definition::Scenario;
 use super::extensions::{self, Extensions};
 use super::keys;
 use crate::error::{Error, Place, Result};
-use crate::formats::Source;
+use crate::formats::{GivenInputs, Source};
 
 /// Which value of which binding. The fields order origins, so that a later binding is greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -96,6 +96,15 @@ impl<'a> Settings<'a> {
     /// Where relative paths start.
     pub fn folder(&self) -> &'a Path {
         &self.scenario.folder
+    }
+
+    pub fn given_inputs(&self) -> &'a GivenInputs {
+        &self.scenario.given_inputs
+    }
+
+    /// Whether a policy that would consider all routes must choose among `routing.k` of them.
+    pub fn keeps_to_candidates(&self) -> bool {
+        self.scenario.keeps_to_candidates
     }
 
     pub fn extensions(&self) -> &'a Extensions {
