@@ -7,7 +7,7 @@ use crate::connections::{self, ConnectionId, Placement};
 use crate::engine::{Engine, RunMetric, Unlogged, Verdict};
 use crate::error::{Error, Result};
 use crate::network::LinkId;
-use crate::rerouting::{Claim, Technique, Waiting};
+use crate::rerouting::Waiting;
 use crate::traffic;
 use crate::view::{Connection, Link, Request, RouteOption};
 
@@ -213,31 +213,12 @@ impl Simulation {
         let Some(connection) = network.connection(id) else {
             return Vec::new();
         };
+        let allocator = network.allocator();
+        let candidates = allocator.routing().candidates(connection.ends);
         let rules = self.engine.rules_of_moves();
-        let candidates = if rules.technique.keeps_route() {
-            Some(std::slice::from_ref(&connection.placement.route))
-        } else {
-            network.allocator().routing().candidates(connection.ends)
-        };
-        let as_request = Waiting {
-            ends: connection.ends,
-            bandwidth: connection.bandwidth,
-            candidates,
-        };
-        let held = Claim::of(network.fabric(), &connection);
-        let load_of_others = |cell| {
-            let load = network.allocator().load(cell);
-            if held.shares(cell, rules.allows_overlap()) {
-                load - held.share
-            } else {
-                load
-            }
-        };
-        let mut options = RouteOption::all(network.fabric(), &as_request, load_of_others);
-        if rules.technique == Technique::PushPull {
-            options[0].keep_slides_from(connection.placement.channel);
-        }
-        options
+        RouteOption::for_move(network.fabric(), &connection, candidates, &rules, |cell| {
+            allocator.load(cell)
+        })
     }
 
     /// Moves a connection make-before-break: the new placement must have room while the old one is

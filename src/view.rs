@@ -3,14 +3,18 @@
 //! A plan in the making and a running simulation both show themselves through these types.
 
 use crate::connections::{self, ConnectionId, Fabric, Placement};
-use crate::network::{Amount, LinkId, link_numbers};
-use crate::rerouting::{Cell, Waiting};
+use crate::network::{Amount, LinkId, Route, link_numbers};
+use crate::rerouting::{Budget, Cell, Claim, Technique, Waiting};
 
 /// How many routes are shown to a request whose routing policy considers all.
-const ROUTES_SHOWN: usize = 5;
+pub(crate) const ROUTES_SHOWN: usize = 5;
 
 /// A request that waits for a placement.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "python",
+    pyo3::pyclass(frozen, get_all, module = "defragsim")
+)]
 #[non_exhaustive]
 pub struct Request {
     /// The number of its first node.
@@ -33,6 +37,10 @@ impl Request {
 
 /// A live connection.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "python",
+    pyo3::pyclass(frozen, get_all, module = "defragsim")
+)]
 #[non_exhaustive]
 pub struct Connection {
     /// What names it for as long as it lives.
@@ -78,6 +86,10 @@ impl Connection {
 
 /// A directed link.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "python",
+    pyo3::pyclass(frozen, get_all, module = "defragsim")
+)]
 #[non_exhaustive]
 pub struct Link {
     /// The number of the node that it leaves.
@@ -117,6 +129,10 @@ impl Link {
 
 /// A route that a request or a moving connection may take, with the room on it. It may have none.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "python",
+    pyo3::pyclass(frozen, get_all, module = "defragsim")
+)]
 #[non_exhaustive]
 pub struct RouteOption {
     /// Its links.
@@ -149,8 +165,42 @@ impl RouteOption {
             .collect()
     }
 
+    /// The routes of a request like this connection, with the room that they have for a move of it.
+    /// `candidates` are those of the routing policy, if it has any.
+    pub(crate) fn for_move(
+        fabric: &Fabric,
+        connection: &connections::Connection,
+        candidates: Option<&[Route]>,
+        rules: &Budget,
+        load_on: impl Fn(Cell) -> Amount,
+    ) -> Vec<Self> {
+        let present_route = std::slice::from_ref(&connection.placement.route);
+        let as_request = Waiting {
+            ends: connection.ends,
+            bandwidth: connection.bandwidth,
+            candidates: if rules.technique.keeps_route() {
+                Some(present_route)
+            } else {
+                candidates
+            },
+        };
+        let held = Claim::of(fabric, connection);
+        let load_of_others = |cell| {
+            if held.shares(cell, rules.allows_overlap()) {
+                load_on(cell) - held.share
+            } else {
+                load_on(cell)
+            }
+        };
+        let mut options = Self::all(fabric, &as_request, load_of_others);
+        if rules.technique == Technique::PushPull {
+            options[0].keep_slides_from(connection.placement.channel);
+        }
+        options
+    }
+
     /// Keeps the fitting channels that a block can slide to from `first`, where it fits now.
-    pub(crate) fn keep_slides_from(&mut self, first: usize) {
+    fn keep_slides_from(&mut self, first: usize) {
         let stretches = self
             .fitting_channels
             .chunk_by(|&lower, &upper| lower + 1 == upper);

@@ -26,8 +26,8 @@ pub trait Optimizer: Send + Sync {
 ///
 /// Links are directed, and numbered as in `links.csv`. A route is a list of them.
 pub struct Draft<'a> {
-    replay: Replay<'a>,
-    waiting: Option<Waiting<'a>>,
+    pub(crate) replay: Replay<'a>,
+    pub(crate) waiting: Option<Waiting<'a>>,
 }
 
 impl Draft<'_> {
@@ -87,6 +87,20 @@ impl Draft<'_> {
         let routes =
             Enumeration::fewest_hops(state.network(), state.connections[index].ends, count);
         routes.iter().map(|route| link_numbers(route)).collect()
+    }
+
+    /// The five routes of fewest hops between the ends of a connection, with the room that they
+    /// have for a [move](Self::reroute) of it. Under a `defrag.technique` that keeps the route,
+    /// there is only that one.
+    pub fn reroute_options(&self, connection: &Connection) -> Vec<RouteOption> {
+        let state = self.replay.state;
+        let Some(index) = state.index_of(connection.id) else {
+            return Vec::new();
+        };
+        let mut moving = state.connections[index].clone();
+        moving.placement.clone_from(self.replay.placement_of(index));
+        let load_on = |cell| self.replay.load_on(cell);
+        RouteOption::for_move(&state.fabric, &moving, None, self.replay.budget, load_on)
     }
 
     /// Adds a move to the plan. If it is not possible, nothing changes and [`Error::Failed`] says
