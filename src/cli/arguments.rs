@@ -245,8 +245,9 @@ impl StateArguments {
 #[derive(Args)]
 pub struct DefragArguments {
     /// The plan file to write (JSON)
-    #[arg(long, value_name = "PLAN")]
-    pub out: PathBuf,
+    // Only Python may leave it out.
+    #[arg(long, value_name = "PLAN", required = true)]
+    pub out: Option<PathBuf>,
     /// The method
     #[arg(
         long,
@@ -295,6 +296,9 @@ pub struct VerifyArguments {
     pub state: StateArguments,
     /// A plan file (JSON)
     pub plan: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

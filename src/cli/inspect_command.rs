@@ -5,7 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::arguments::InspectArguments;
-use super::console::{print, tell};
+use super::console::print;
+use super::context::Context;
 use super::description::Description;
 use super::fitness;
 use super::network_file::locate;
@@ -16,10 +17,15 @@ use crate::formats::{Notes, Source, plain, series};
 use crate::network::Network;
 
 pub fn inspect(arguments: &InspectArguments) -> Result<()> {
-    let (source, options) = locate(&arguments.file, &arguments.reading)?;
+    print(&describe(arguments, &Context::of_terminal())?)
+}
+
+/// As text or as JSON. It also writes the files that the arguments ask for.
+pub fn describe(arguments: &InspectArguments, context: &Context<'_>) -> Result<String> {
+    let (source, options) = locate(&arguments.file, &arguments.reading, context)?;
     let place = source.place();
     let mut notes = Notes::default();
-    let network = named_topology(arguments, &mut notes)?;
+    let network = named_topology(arguments, context, &mut notes)?;
     let sources = files_of(source)?;
     let is_series = sources.len() > 1;
     let content = match &network {
@@ -52,20 +58,24 @@ pub fn inspect(arguments: &InspectArguments) -> Result<()> {
     let description =
         description.ok_or_else(|| place.error("the folder has no files", "name a file"))?;
     description.warn_if_disconnected(&place, &mut notes);
-    tell(&notes.warnings, &[]);
+    context.warn_of_all(&notes.warnings);
     if arguments.json {
-        print(&description.json(&notes))
+        Ok(description.json(&notes))
     } else {
-        print(&description.text(&notes))
+        Ok(description.text(&notes))
     }
 }
 
 /// The network that `--topology` names.
-fn named_topology(arguments: &InspectArguments, notes: &mut Notes) -> Result<Option<Arc<Network>>> {
+fn named_topology(
+    arguments: &InspectArguments,
+    context: &Context<'_>,
+    notes: &mut Notes,
+) -> Result<Option<Arc<Network>>> {
     let Some(path) = &arguments.topology else {
         return Ok(None);
     };
-    let (source, options) = locate(path, &arguments.reading)?;
+    let (source, options) = locate(path, &arguments.reading, context)?;
     let topology = document::read_topology(&source, &options, notes)?.topology;
     Ok(Some(topology.network))
 }

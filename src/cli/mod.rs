@@ -5,10 +5,15 @@
 
 mod arguments;
 mod console;
+mod context;
 mod curve;
+mod defrag_command;
+mod defrag_job;
 mod description;
 mod drain_report;
 mod drained_links;
+#[cfg(feature = "python")]
+pub(crate) mod embedded;
 mod fitness;
 mod inspect_command;
 mod network_file;
@@ -17,9 +22,12 @@ mod plan_report;
 mod provision_command;
 mod run_progress;
 mod scenario_commands;
-mod state_commands;
+mod state_file;
 mod study_commands;
+mod verify_command;
 
+use std::env;
+use std::ffi::OsString;
 use std::process::{self, ExitCode};
 
 use clap::{CommandFactory, Parser};
@@ -29,6 +37,7 @@ use crate::error::{Error, Result};
 use arguments::{Arguments, Command};
 use console::{note, print};
 
+const SUCCESS: u8 = 0;
 /// The exit status when the input was sound, but the work failed.
 const FAILED: u8 = 1;
 /// As clap has it for wrong arguments.
@@ -38,15 +47,20 @@ const INTERRUPTED: i32 = 130;
 
 /// Runs the `defragsim` command with the arguments of this process.
 pub fn main() -> ExitCode {
-    let command = Arguments::parse().command;
+    ExitCode::from(run(env::args_os()))
+}
+
+/// Returns the exit status. The first argument is the name of the program.
+pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = Arguments::parse_from(arguments).command;
     handle_interruption(&command);
     let Err(error) = execute(command) else {
-        return ExitCode::SUCCESS;
+        return SUCCESS;
     };
     note(&format!("error: {error}"));
     match error {
-        Error::Input { .. } => ExitCode::from(BAD_INPUT),
-        _ => ExitCode::from(FAILED),
+        Error::Input { .. } => BAD_INPUT,
+        _ => FAILED,
     }
 }
 
@@ -74,9 +88,9 @@ fn execute(command: Command) -> Result<()> {
         Command::Init { example, .. } => scenario_commands::print_example(example.as_deref()),
         Command::Check(arguments) => scenario_commands::check(&arguments),
         Command::Inspect(arguments) => inspect_command::inspect(&arguments),
-        Command::Defrag(arguments) => state_commands::defrag(&arguments),
+        Command::Defrag(arguments) => defrag_command::defrag(&arguments),
         Command::Provision(arguments) => provision_command::provision(&arguments),
-        Command::Verify(arguments) => state_commands::verify(&arguments),
+        Command::Verify(arguments) => verify_command::verify(&arguments),
         Command::Completions { shell } => print_completions(shell),
     }
 }

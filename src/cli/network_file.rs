@@ -3,14 +3,22 @@
 use std::path::Path;
 
 use super::arguments::ReadingArguments;
+use super::context::Context;
 use crate::error::{Place, Result, choose_from};
 use crate::formats::document::Options;
 use crate::formats::{Columns, Source, built_in};
 
 /// The file, and how to read it. A built-in name wins over a file of the same name.
-pub fn locate(path: &Path, reading: &ReadingArguments) -> Result<(Source, Options)> {
+pub fn locate(
+    path: &Path,
+    reading: &ReadingArguments,
+    context: &Context<'_>,
+) -> Result<(Source, Options)> {
     let columns = columns(reading)?;
-    let source = source_at(path)?;
+    let source = match context.inputs.find(path) {
+        Some(given) => given,
+        None => source_at(path)?,
+    };
     // The rows of a built-in network go both ways, whatever the flags say.
     let directed = if matches!(source, Source::BuiltIn { .. }) {
         Some(false)

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::arguments::ProvisionArguments;
 use super::console::{print, tell, warn};
+use super::context::Context;
 use super::network_file::locate;
 use super::output_file::OutputFile;
 use crate::connections::{Fabric, FabricFault};
@@ -71,7 +72,11 @@ fn claim_output(
 }
 
 fn read_fabric(arguments: &ProvisionArguments, notes: &mut Notes) -> Result<Fabric> {
-    let (source, options) = locate(&arguments.topology, &arguments.reading)?;
+    let (source, options) = locate(
+        &arguments.topology,
+        &arguments.reading,
+        &Context::of_terminal(),
+    )?;
     let topology = document::read_topology(&source, &options, notes)?.topology;
     let network = topology.network;
     let file = source.place();
@@ -106,7 +111,11 @@ fn read_lightpaths(
     network: &Arc<Network>,
     notes: &mut Notes,
 ) -> Result<Vec<Ends>> {
-    let (source, options) = locate(&arguments.demands, &arguments.reading)?;
+    let (source, options) = locate(
+        &arguments.demands,
+        &arguments.reading,
+        &Context::of_terminal(),
+    )?;
     let list = document::read_demands(&source, &options, network, notes)?;
     if let Some(unit) = &list.unit {
         let text = format!("its demands are in {unit}, and are taken as numbers of lightpaths");

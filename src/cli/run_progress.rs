@@ -5,7 +5,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console::{counted, warn};
-use crate::study::Progress;
+use crate::study::{Progress, RunTally};
 
 /// The bar counts in whole ticks, and also shows how far a run has come.
 const TICKS_PER_RUN: f64 = 1000.0;
@@ -22,47 +22,29 @@ pub fn progress_bar() -> ProgressBar {
     bar
 }
 
-/// The runs that a study has reported so far.
-#[derive(Default)]
-pub struct RunTally {
-    /// Those that were found in the folder.
-    reused: usize,
-    /// Those that are to be done. `[precision]` adds to them along the way.
-    planned: usize,
-    /// How many of those are done, counting the parts of runs.
-    done: f64,
+/// Adds to the tally, and brings the bar up to date.
+pub fn show(progress: Progress, tally: &mut RunTally, bar: &ProgressBar) {
+    tally.record(progress);
+    match progress {
+        Progress::Found { .. } => {
+            if let Some(text) = tally.warning_of_damage() {
+                bar.suspend(|| warn(&text));
+            }
+        }
+        Progress::Planned(_) => {
+            bar.set_length((tally.planned as f64 * TICKS_PER_RUN) as u64);
+            bar.set_message(counted(tally.planned, "run"));
+        }
+        Progress::Advanced(_) => bar.set_position((tally.done * TICKS_PER_RUN) as u64),
+    }
 }
 
-impl RunTally {
-    pub fn record(&mut self, progress: Progress, bar: &ProgressBar) {
-        match progress {
-            Progress::Found { saved, damaged } => {
-                self.reused = saved;
-                if damaged > 0 {
-                    let text =
-                        format!("{damaged} of the saved runs are damaged, and are done again");
-                    bar.suspend(|| warn(&text));
-                }
-            }
-            Progress::Planned(runs) => {
-                self.planned += runs;
-                bar.set_length((self.planned as f64 * TICKS_PER_RUN) as u64);
-                bar.set_message(counted(self.planned, "run"));
-            }
-            Progress::Advanced(share) => {
-                self.done += share;
-                bar.set_position((self.done * TICKS_PER_RUN) as u64);
-            }
-        }
+/// The work in words, as in "6 runs in 1.5 s, 2 reused".
+pub fn describe(tally: &RunTally, elapsed: Duration) -> String {
+    let runs = counted(tally.planned, "run");
+    let mut text = format!("{runs} in {:.1} s", elapsed.as_secs_f64());
+    if tally.reused > 0 {
+        text += &format!(", {} reused", tally.reused);
     }
-
-    /// The work in words, as in "6 runs in 1.5 s, 2 reused".
-    pub fn describe(&self, elapsed: Duration) -> String {
-        let runs = counted(self.planned, "run");
-        let mut text = format!("{runs} in {:.1} s", elapsed.as_secs_f64());
-        if self.reused > 0 {
-            text += &format!(", {} reused", self.reused);
-        }
-        text
-    }
+    text
 }

@@ -10,11 +10,11 @@ use indicatif::ProgressBar;
 use super::arguments::{MergeArguments, RunArguments};
 use super::console::{counted, note, print, tell};
 use super::curve;
-use super::run_progress::{RunTally, progress_bar};
+use super::run_progress::{self, progress_bar};
 use super::scenario_commands::load_scenario;
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::study::{self, IfIncomplete, RunOptions, Study, Summary};
+use crate::study::{self, IfIncomplete, RunOptions, RunTally, Study, Summary};
 
 pub fn run(arguments: &RunArguments) -> Result<()> {
     let scenario = load_scenario(&arguments.scenario)?;
@@ -32,7 +32,7 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
     let tally = Mutex::new(RunTally::default());
     let outcome = study.run_with_progress(&options, &|progress| {
         if let Ok(mut tally) = tally.lock() {
-            tally.record(progress, &bar);
+            run_progress::show(progress, &mut tally, &bar);
         }
     });
     bar.finish_and_clear();
@@ -40,7 +40,8 @@ pub fn run(arguments: &RunArguments) -> Result<()> {
 
     if !arguments.quiet {
         let tally = tally.into_inner().unwrap_or_default();
-        show_results(&summary, &tally.describe(started.elapsed()), &options.out)?;
+        let work = run_progress::describe(&tally, started.elapsed());
+        show_results(&summary, &work, &options.out)?;
     }
     tell(summary.warnings(), &[]);
     Ok(())

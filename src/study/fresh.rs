@@ -4,6 +4,7 @@
 //! new to the folder, so a repetition that was interrupted goes on where it stopped.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::{env, fs};
 
 use super::options::RunOptions;
@@ -14,6 +15,16 @@ use crate::formats::{Source, durable};
 const NAME_FILE: &str = "fresh";
 /// Starts the name of a repetition that was given none.
 const UNNAMED: &str = "unfinished, by the program ";
+
+/// The file that holds this code, if that is not the running program.
+static LIBRARY_FILE: OnceLock<PathBuf> = OnceLock::new();
+
+/// Under Python, the running program is the interpreter, which stays the same when this code is
+/// rebuilt.
+#[cfg(feature = "python")]
+pub fn note_library_file(path: PathBuf) {
+    LIBRARY_FILE.get_or_init(|| path);
+}
 
 /// A folder's last repetition.
 pub(super) struct Repetition {
@@ -74,6 +85,8 @@ fn resumable_name(options: &RunOptions) -> Option<String> {
 
 /// A program that was rebuilt meanwhile must not go on with the runs of the one before.
 fn name_after_program() -> Option<String> {
-    let hash = Source::File(env::current_exe().ok()?).sha256().ok()?;
+    let library = LIBRARY_FILE.get().cloned();
+    let program = library.or_else(|| env::current_exe().ok())?;
+    let hash = Source::File(program).sha256().ok()?;
     Some(format!("{UNNAMED}{hash}"))
 }

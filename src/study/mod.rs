@@ -24,6 +24,7 @@ mod merge;
 mod options;
 mod outline;
 mod periods;
+mod progress;
 mod record;
 mod rows;
 mod samples;
@@ -41,12 +42,14 @@ mod virtual_topology_run;
 mod workers;
 
 pub(crate) use assembly::redraw;
+#[cfg(feature = "python")]
+pub(crate) use fresh::note_library_file;
 pub(crate) use merge::{IfIncomplete, merge};
 pub use options::RunOptions;
+pub(crate) use progress::{Progress, RunTally};
 pub(crate) use shard::Shard;
 pub(crate) use summary::{BLOCKING_FLOOR, CUT_BLOCKING};
 pub use summary::{PointSummary, Summary};
-pub(crate) use workers::Progress;
 
 use crate::error::{Error, Place, Result};
 use crate::scenario::{Scenario, Setup, Sweep};

@@ -14,6 +14,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::floor_cache::FloorCache;
 use super::options::RunOptions;
 use super::outline::Outline;
+use super::progress::Progress;
 use super::record::Outcome;
 use super::rows::Rows;
 use super::samples::wanted_replications;
@@ -24,17 +25,6 @@ use super::{layout_run, simulation_run, virtual_topology_run};
 use crate::error::{Error, Result};
 use crate::scenario::{Planner, Setup, Sweep};
 use crate::solver::Interruption;
-
-/// What the workers tell as they go.
-#[derive(Clone, Copy, Debug)]
-pub enum Progress {
-    /// The folder holds this many of the runs, and this many damaged ones.
-    Found { saved: usize, damaged: usize },
-    /// This many more runs are to be done.
-    Planned(usize),
-    /// This share of a run was done.
-    Advanced(f64),
-}
 
 /// A run to be done. The order of the fields is that of the tables.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -46,10 +46,6 @@ impl PlanFile {
         json::read(source, "plan", &mut Notes::default())
     }
 
-    pub fn step_count(&self) -> usize {
-        self.steps.len()
-    }
-
     /// The limits that the plan says it keeps.
     pub fn budget(&self) -> Budget {
         let default = Budget::default();
