@@ -130,6 +130,14 @@ impl Allocator for CapacityAllocator {
         true
     }
 
+    fn assign(&mut self, _: &[LinkId], _: Amount) -> usize {
+        0
+    }
+
+    fn free_channels(&self) -> &[u64] {
+        &[]
+    }
+
     fn reserve(&mut self, placement: &Placement, bandwidth: Amount) {
         self.spare.reserve(&placement.route, bandwidth);
         self.note_change(&placement.route);

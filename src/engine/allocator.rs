@@ -6,7 +6,7 @@ use dyn_clone::DynClone;
 
 use super::fragmentation::Fragmentation;
 use crate::connections::{Fabric, Placement, Routing};
-use crate::network::Amount;
+use crate::network::{Amount, LinkId};
 use crate::rerouting::Cell;
 use crate::traffic::Request;
 
@@ -21,6 +21,15 @@ pub trait Allocator: DynClone + Send {
     /// Sets `placement` to the choice of the routing policy, or returns `false` if that blocks the
     /// request. It reserves nothing.
     fn propose(&mut self, request: &Request, placement: &mut Placement) -> bool;
+
+    /// The channel that the assignment gives a request on a route with room for it.
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
+    fn assign(&mut self, route: &[LinkId], bandwidth: Amount) -> usize;
+
+    /// A set of free channels for each link, one after the other. Only those of the pools count.
+    /// The capacity model has none.
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
+    fn free_channels(&self) -> &[u64];
 
     /// The placement must have room.
     fn reserve(&mut self, placement: &Placement, footprint: Amount);

@@ -91,6 +91,10 @@ impl Engine {
     /// Lets the optimizer plan, if there is one, and make room for a `blocked` request. The plan is
     /// checked before it is applied.
     pub fn defragment(&mut self, blocked: Option<&Request>, log: &mut dyn Log) -> Result<()> {
+        if let Some(is_owners_turn) = &mut self.is_owners_turn {
+            *is_owners_turn = true;
+            return Ok(());
+        }
         if self.postpones_trigger() {
             return Ok(());
         }
@@ -109,13 +113,8 @@ impl Engine {
         };
         let (snapshot, allocator) = self.network.snapshot();
         let started = Instant::now();
-        let plan = match blocked {
-            Some(request) => {
-                let waiting = Waiting::new(request, allocator.routing());
-                optimizer.make_room(snapshot.survey(), &budget, &waiting)?
-            }
-            None => optimizer.plan_surveyed(snapshot.survey(), &budget)?,
-        };
+        let waiting = blocked.map(|request| Waiting::new(request, allocator.routing()));
+        let plan = snapshot.plan_by(&**optimizer, &budget, waiting)?;
         self.carry_out(&plan, started.elapsed(), log)?;
         if blocked.is_some() {
             self.dedicate_plan(None);
@@ -133,7 +132,7 @@ impl Engine {
         budget.unwrap_or_default()
     }
 
-    fn advisor(&mut self) -> &mut dyn Advisor {
+    pub(super) fn advisor(&mut self) -> &mut dyn Advisor {
         let advisor = self.network.advisor.as_deref_mut();
         advisor.expect("a run that aims at blocking has an advisor")
     }

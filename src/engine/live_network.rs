@@ -47,7 +47,7 @@ impl LiveNetwork {
         }
     }
 
-    pub fn allocator(&self) -> &dyn Allocator {
+    pub fn allocator(&self) -> &(dyn Allocator + 'static) {
         &*self.allocator
     }
 

@@ -82,6 +82,8 @@ pub trait Log {
     fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()>;
     fn repack(&mut self, record: &RepackRecord) -> Result<()>;
     fn outage(&mut self, record: &OutageRecord) -> Result<()>;
+    /// If not, the engine saves itself the measuring of fragmentation for the samples.
+    fn wants_samples(&self) -> bool;
     fn sample(&mut self, sample: &Sample) -> Result<()>;
     /// The share of the run that is done, roughly.
     fn progress(&mut self, done: f64);
@@ -109,6 +111,10 @@ impl Log for Unlogged {
 
     fn outage(&mut self, _: &OutageRecord) -> Result<()> {
         Ok(())
+    }
+
+    fn wants_samples(&self) -> bool {
+        false
     }
 
     fn sample(&mut self, _: &Sample) -> Result<()> {

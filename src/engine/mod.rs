@@ -18,6 +18,8 @@ mod departures;
 mod driver;
 mod failing;
 mod fragmentation;
+#[cfg(feature = "python")]
+mod handover;
 mod integrals;
 mod interventions;
 mod ledger;

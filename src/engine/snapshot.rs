@@ -11,9 +11,10 @@ use std::sync::Arc;
 use super::Move;
 use super::ledger::Ledger;
 use crate::connections::{Connection, ConnectionId, Fabric, State, Step};
+use crate::error::Result;
 use crate::network::Amount;
 use crate::rerouting::checker::{Replay, Violation};
-use crate::rerouting::{Budget, Claim, Effect, Loads, Survey, batches};
+use crate::rerouting::{Budget, Claim, Effect, Loads, Optimizer, Plan, Survey, Waiting, batches};
 
 #[derive(Clone)]
 pub struct Snapshot {
@@ -107,6 +108,19 @@ impl Snapshot {
         debug_assert_eq!(self.state().connections.len(), ledger.connection_count());
     }
 
+    /// A plan that makes room for the `waiting` request, or else one for the whole network.
+    pub fn plan_by(
+        &self,
+        optimizer: &dyn Optimizer,
+        budget: &Budget,
+        waiting: Option<Waiting<'_>>,
+    ) -> Result<Plan> {
+        match waiting {
+            Some(waiting) => optimizer.make_room(&self.survey, budget, &waiting),
+            None => optimizer.plan_surveyed(&self.survey, budget),
+        }
+    }
+
     /// It leaves the snapshot as it was.
     pub fn check(&mut self, steps: &[Step], budget: &Budget) -> Result<Effect, Violation> {
         let mut replay = Replay::new(self.survey.state(), &mut self.account.loads, budget);
@@ -126,12 +140,16 @@ impl Snapshot {
         let mut batches = VecDeque::new();
         for (step, number) in steps.iter().zip(numbers) {
             batches.resize(number + 1, Vec::new());
-            batches[number].push(Move {
-                id: state.connections[step.connection].id,
-                placement: step.placement.clone(),
-            });
+            batches[number].push(self.as_move(step));
         }
         batches
+    }
+
+    pub fn as_move(&self, step: &Step) -> Move {
+        Move {
+            id: self.state().connections[step.connection].id,
+            placement: step.placement.clone(),
+        }
     }
 
     /// Carries out a checked step, and returns whom it has moved.

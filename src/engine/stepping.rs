@@ -45,6 +45,9 @@ pub struct Engine {
     /// The trigger has fired on the last decision. The optimizer runs in the next step, so that a
     /// decision cannot fail after it has been made.
     is_defrag_due: bool,
+    /// `None` unless the owner moves connections in the optimizer's stead. It then says whether the
+    /// trigger has fired.
+    pub(super) is_owners_turn: Option<bool>,
     pub(super) meter: Meter,
 }
 
@@ -84,6 +87,7 @@ impl Engine {
             timers: Timers::new(&schedule, period, has_fragmentation),
             watch: Watch::new(until_dropped.len()),
             is_defrag_due: false,
+            is_owners_turn: None,
             order_of_departures_matters: counts_departures || has_slow_moves,
             running: None,
             incidents: None,
@@ -295,7 +299,8 @@ impl Engine {
                 }
             }
             Timer::EndBatch => self.meter.end_batch(&mut self.network, self.now),
-            Timer::Observe => self.meter.observe_for_sample(&self.network),
+            Timer::Observe if log.wants_samples() => self.meter.observe_for_sample(&self.network),
+            Timer::Observe => {}
             Timer::Sample => self.sample(log)?,
         }
         self.report_progress(log);
@@ -358,6 +363,9 @@ impl Engine {
     }
 
     fn sample(&mut self, log: &mut dyn Log) -> Result<()> {
+        if !log.wants_samples() {
+            return Ok(());
+        }
         log.sample(&self.meter.sample(&self.network, self.now))
     }
 

@@ -13,6 +13,10 @@ pub trait TriggerPolicy: Send + Sync {
 /// What has happened since the last defragmentation, or since the run's start. Times count from
 /// that start.
 #[derive(Clone, Debug)]
+#[cfg_attr(
+    feature = "python",
+    pyo3::pyclass(frozen, get_all, module = "defragsim")
+)]
 #[non_exhaustive]
 pub struct Activity {
     /// When that was.

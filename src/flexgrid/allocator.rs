@@ -129,6 +129,27 @@ impl Allocator for FlexgridAllocator {
         true
     }
 
+    fn assign(&mut self, route: &[LinkId], bandwidth: Amount) -> usize {
+        let assignment = match self.rule {
+            SlotRule::OnChosenRoute(assignment) => assignment,
+            SlotRule::LowestOfAll | SlotRule::LeastLoss(_) => Assignment::FirstFit,
+        };
+        let lowest = self
+            .slots
+            .lowest_block(route, bandwidth)
+            .expect("the route has room");
+        if assignment == Assignment::FirstFit {
+            return lowest.start;
+        }
+        channels::assign(&mut self.free, self.slots.free_along(route));
+        let start = assignment.place(&self.free, lowest.len(), &mut self.rng);
+        start.unwrap_or(lowest.start)
+    }
+
+    fn free_channels(&self) -> &[u64] {
+        self.slots.by_pool()
+    }
+
     fn reserve(&mut self, placement: &Placement, footprint: Amount) {
         self.slots
             .take(&placement.route, block_at(placement, footprint));

@@ -64,6 +64,16 @@ impl Candidates {
         }
     }
 
+    /// No pair has more routes.
+    #[cfg(feature = "python")]
+    pub fn most_per_pair(&self) -> usize {
+        match self {
+            Self::Listed(routes) => routes.iter().flatten().map(Vec::len).max().unwrap_or(0),
+            Self::Shortest(shortest) => shortest.k,
+            Self::Sorted(sorted) => sorted.unsorted.most_per_pair(),
+        }
+    }
+
     #[inline]
     pub fn between(&self, ends: Ends) -> &[Route] {
         match self {

@@ -148,6 +148,7 @@ impl Network {
     }
 
     /// The length of a link; 0 in a network without lengths.
+    #[inline]
     pub fn length(&self, link: LinkId) -> f64 {
         self.links[link].length.unwrap_or(0.0)
     }

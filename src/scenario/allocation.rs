@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::extensions::Agent;
 use super::routing::{POLICY, ROUTES_PER_PAIR, policy_name};
 use super::settings::Settings;
 use crate::capacity::{CapacityAllocator, TieBreak};
@@ -22,6 +23,7 @@ const ASSIGNMENT: &str = "routing.assignment";
 pub struct AllocatorSetup {
     routing: Routing,
     rule: Rule,
+    agent: Option<Arc<Agent>>,
     /// `None` if nothing goes by prices.
     aims: Option<Aims>,
 }
@@ -85,6 +87,7 @@ impl AllocatorSetup {
         Ok(Self {
             routing,
             rule,
+            agent: settings.extensions().agent(policy).cloned(),
             aims: aims(settings, defrag),
         })
     }
@@ -103,6 +106,14 @@ impl AllocatorSetup {
     }
 
     pub fn allocator(&self, fabric: &Arc<Fabric>, rng: Stream) -> Box<dyn Allocator> {
+        let allocator = self.allocator_of_model(fabric, rng);
+        match &self.agent {
+            Some(wrap) => wrap(fabric, allocator),
+            None => allocator,
+        }
+    }
+
+    fn allocator_of_model(&self, fabric: &Arc<Fabric>, rng: Stream) -> Box<dyn Allocator> {
         let routing = self.routing.clone();
         match &self.rule {
             &Rule::Capacity(tie_break) => {

@@ -16,6 +16,8 @@
 // The scenario as it was written.
 mod binding;
 mod definition;
+#[cfg(feature = "python")]
+mod embedding;
 pub(crate) mod examples;
 mod extensions;
 mod keys;

@@ -33,6 +33,7 @@ pub fn routing(
     let policy = policy(settings, topology)?;
     let considers_all = policy_name(settings) == "auto" && !settings.has(ROUTES_PER_PAIR);
     let key = match (file, &policy) {
+        (None, _) if settings.keeps_to_candidates() => key_of_shortest_routes(settings, topology)?,
         (None, _) if considers_all => return Ok(Routing::Adaptive(Metric::Hops)),
         (None, &Policy::Shortest(metric)) => return Ok(Routing::Adaptive(metric)),
         (None, &Policy::WidestShortest(metric)) if !fabric.model.is_optical() => {
@@ -75,6 +76,9 @@ pub fn policy_name<'a>(settings: &mut Settings<'a>) -> &'a str {
 
 fn policy(settings: &mut Settings<'_>, topology: &ScenarioNetwork) -> Result<Policy> {
     let name = policy_name(settings);
+    if settings.extensions().agent(name).is_some() {
+        return Ok(Policy::First);
+    }
     let added_policies = &settings.extensions().routing_policies;
     if let Some(added) = settings.extension(added_policies, POLICY, name)? {
         return Ok(Policy::Custom(added));

@@ -42,7 +42,7 @@ pub struct SimulationSetup {
     pub logs_defrags: bool,
     pub logs_snapshots: bool,
     pub wants_floor: bool,
-    seed: u64,
+    pub seed: u64,
     traffic: Traffic,
     allocation: AllocatorSetup,
     schedule: Schedule,
@@ -131,7 +131,7 @@ impl SimulationSetup {
         matches!(self.traffic, Traffic::Poisson(_)) && !self.has_failures()
     }
 
-    pub(super) fn has_target(&self) -> bool {
+    pub fn has_target(&self) -> bool {
         self.target.is_some()
     }
 
@@ -297,46 +297,56 @@ impl SimulationSetup {
 
     /// One replication at its start.
     pub fn engine(&self, replication: u64, load_factor: Option<f64>) -> Engine {
+        self.engine_with_seed(self.seed, replication, load_factor)
+    }
+
+    /// The same, as if the scenario had another seed.
+    pub fn engine_with_seed(
+        &self,
+        seed: u64,
+        replication: u64,
+        load_factor: Option<f64>,
+    ) -> Engine {
         // Runs on other threads would contend for the reference count of a shared fabric.
         let fabric = Arc::new(Fabric::clone(&self.fabric));
         let allocator = self
             .allocation
-            .allocator(&fabric, stream(self.seed, replication, "assignment"));
+            .allocator(&fabric, stream(seed, replication, "assignment"));
         let advisor = self.allocation.advisor(&fabric);
         let engine = Engine::new(
             LiveNetwork::new(fabric, allocator, advisor),
-            self.initial_connections(replication),
-            self.requests(replication, load_factor),
+            self.initial_connections(seed, replication),
+            self.requests(seed, replication, load_factor),
             self.schedule_at(load_factor),
             self.defrag.clone(),
         );
         match &self.failures {
             Some(failures) => {
-                let rng = stream(self.seed, replication, "failure");
+                let rng = stream(seed, replication, "failure");
                 engine.with_incidents(Incidents::new(failures, rng))
             }
             None => engine,
         }
     }
 
-    fn requests(&self, replication: u64, load_factor: Option<f64>) -> Requests {
+    fn requests(&self, seed: u64, replication: u64, load_factor: Option<f64>) -> Requests {
         let warmup = self.schedule.warmup;
         let Traffic::Poisson(poisson) = &self.traffic else {
-            return self.traffic.requests(self.seed, replication, warmup);
+            return self.traffic.requests(seed, replication, warmup);
         };
         let scaled = Traffic::Poisson(Poisson {
             rate: poisson.rate * self.speed_up(load_factor),
             ..poisson.clone()
         });
-        scaled.requests(self.seed, replication, warmup)
+        scaled.requests(seed, replication, warmup)
     }
 
     /// Only under `add-drop` does a network start full.
-    fn initial_connections(&self, replication: u64) -> Vec<Connection> {
+    fn initial_connections(&self, seed: u64, replication: u64) -> Vec<Connection> {
         let Traffic::AddDrop(process) = &self.traffic else {
             return Vec::new();
         };
-        let demands = process.initial_demands(self.seed, replication);
+        let demands = process.initial_demands(seed, replication);
         let provisioning = provision(&self.fabric, &demands, INITIAL_PROVISIONING);
         provisioning.state.connections
     }

@@ -43,6 +43,7 @@ pub fn assign(set: &mut [u64], words: impl Iterator<Item = u64>) {
     }
 }
 
+#[inline]
 pub fn count(set: &[u64]) -> usize {
     count_of(set.iter().copied())
 }

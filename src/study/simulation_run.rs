@@ -218,6 +218,10 @@ impl Log for RunLog<'_, '_> {
         self.rows.add(OutageRow::new(self.setup, record))
     }
 
+    fn wants_samples(&self) -> bool {
+        true
+    }
+
     fn sample(&mut self, sample: &Sample) -> Result<()> {
         self.trend.add(sample.usage.connections);
         self.rows.add(SampleRow::new(self.setup, sample))

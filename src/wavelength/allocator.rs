@@ -137,6 +137,16 @@ impl Allocator for WavelengthAllocator {
         true
     }
 
+    fn assign(&mut self, route: &[LinkId], _: Amount) -> usize {
+        channels::assign(&mut self.free, self.occupancy.free_along(route));
+        let wavelength = assign(self.assignment, &self.free, &self.occupancy, &mut self.rng);
+        wavelength.expect("the route has room")
+    }
+
+    fn free_channels(&self) -> &[u64] {
+        self.occupancy.by_pool()
+    }
+
     fn reserve(&mut self, placement: &Placement, _: Amount) {
         self.occupancy.take(&placement.route, placement.channel);
     }

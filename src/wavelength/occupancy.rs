@@ -53,6 +53,11 @@ impl Occupancy {
         &self.free[self.fabric.pool(link).index() * self.words..][..self.words]
     }
 
+    /// A set of free channels for each link, one after the other. Only those of the pools count.
+    pub fn by_pool(&self) -> &[u64] {
+        &self.free
+    }
+
     pub fn is_empty(&self) -> bool {
         self.is_same_as(&Self::empty(&self.fabric))
     }
