@@ -99,6 +99,8 @@ pub mod cli;
 mod connections;
 mod drain;
 mod engine;
+#[cfg(feature = "python")]
+mod environment;
 mod error;
 mod flexgrid;
 mod floor;
@@ -107,6 +109,8 @@ mod layout;
 mod network;
 mod optimizers;
 mod pricing;
+#[cfg(feature = "python")]
+mod python;
 mod report;
 mod rerouting;
 mod scenario;

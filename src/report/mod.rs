@@ -7,6 +7,7 @@
 mod axis;
 mod by_period;
 mod chart;
+mod content;
 mod curves;
 mod events;
 mod fairness;
@@ -21,6 +22,8 @@ mod over_time;
 mod page;
 mod pen;
 mod planning;
+#[cfg(feature = "python")]
+pub mod preview;
 mod results;
 mod simulation;
 mod summary_table;
@@ -37,15 +40,13 @@ pub use labels::short_key;
 
 use crate::error::{Error, Result};
 use crate::formats::durable;
-use crate::scenario::plan_metrics;
-use chart::Content;
 use files::{FIGURE_FOLDER, PAGE_FILE};
 use results::Results;
 
 /// Draws the results in `tables` into `out`, and returns the path of the page.
 pub fn draw(tables: &Path, out: &Path) -> Result<PathBuf> {
     let results = Results::read(tables)?;
-    let content = content(&results)?;
+    let content = content::of(&results)?;
     let charts = &content.charts;
     let drawings: Vec<String> = charts.iter().map(svg::draw).collect::<Result<_>>()?;
 
@@ -59,15 +60,6 @@ pub fn draw(tables: &Path, out: &Path) -> Result<PathBuf> {
     let page = out.join(PAGE_FILE);
     write_whole(&page, &page::html(&results, &content, &drawings))?;
     Ok(page)
-}
-
-fn content(results: &Results) -> Result<Content> {
-    let is_planning = results.has_metric(plan_metrics::SOLVED_SHARE);
-    if is_planning {
-        planning::content(results)
-    } else {
-        simulation::content(results)
-    }
 }
 
 fn write_whole(path: &Path, text: &str) -> Result<()> {

@@ -10,7 +10,7 @@ use super::summary_table::{SummaryColumn, summary_table};
 use crate::error::Result;
 use crate::scenario::plan_metrics;
 
-const SUMMARY_COLUMNS: [SummaryColumn; 13] = [
+pub const SUMMARY_COLUMNS: [SummaryColumn; 13] = [
     SummaryColumn::percent("solved %", plan_metrics::SOLVED_SHARE),
     SummaryColumn::plain("objective", plan_metrics::MEAN_OBJECTIVE),
     SummaryColumn::percent("gap %", plan_metrics::MEAN_GAP),

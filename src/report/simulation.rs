@@ -31,7 +31,7 @@ const FIGURES: [&str; 17] = [
     "link-utilization",
 ];
 
-const SUMMARY_COLUMNS: [SummaryColumn; 12] = [
+pub const SUMMARY_COLUMNS: [SummaryColumn; 12] = [
     SummaryColumn::plain("Erlang at target", "target_erlangs"),
     SummaryColumn::percent("more traffic %", "load_gain"),
     SummaryColumn::percent("blocking %", "blocking"),
