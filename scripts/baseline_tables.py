@@ -1,4 +1,4 @@
-"""The tables of docs/baselines.md."""
+"""The tables of docs/background/baselines.md."""
 
 import statistics
 from collections import defaultdict

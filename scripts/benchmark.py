@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the benchmark tables of docs/benchmarks.md. Needs Linux or macOS, and a release build."""
+"""Prints the benchmark tables of docs/background/benchmarks.md. Needs Linux or macOS, and a release build."""
 
 import argparse
 import json

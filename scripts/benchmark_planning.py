@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the layout and virtual-topology tables of docs/benchmarks.md. Needs both release builds."""
+"""Prints the layout and virtual-topology tables of docs/background/benchmarks.md. Needs both release builds."""
 
 import argparse
 import csv

@@ -1,4 +1,4 @@
-"""The experiments of docs/blocking.md, and their tables."""
+"""The experiments of docs/background/blocking.md, and their tables."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -282,7 +282,7 @@ BLOCKING = [
             )
             for name, case in CASES.items()
         ],
-        page="blocking.md",
+        page="background/blocking.md",
     ),
     Experiment(
         "blocking-moves",
@@ -299,7 +299,7 @@ BLOCKING = [
             for network, sweep in SWEEPS.items()
             for name, family in sweep.families.items()
         ],
-        page="blocking.md",
+        page="background/blocking.md",
     ),
     Experiment(
         "blocking-published",
@@ -316,7 +316,7 @@ BLOCKING = [
             )
             for setting in published.DOHERTY
         ],
-        page="blocking.md",
+        page="background/blocking.md",
     ),
     Experiment(
         "blocking-unseen",
@@ -330,6 +330,6 @@ BLOCKING = [
                 workload.study("blocking", AUTO, FOR_BLOCKING),
             )
         ],
-        page="blocking.md",
+        page="background/blocking.md",
     ),
 ]

@@ -1,4 +1,4 @@
-"""The experiment of docs/changing-traffic.md, and its tables: a measured day of Abilene, played hour by hour."""
+"""The experiment of docs/guides/changing-traffic.md, and its tables: a measured day of Abilene, played hour by hour."""
 
 import shutil
 from collections import Counter
@@ -108,7 +108,7 @@ CHANGING_TRAFFIC = [
             ),
         ],
         needs_abilene=True,
-        page="changing-traffic.md",
+        page="guides/changing-traffic.md",
         more_tables={"hours.csv": busy_hours},
     )
 ]

@@ -28,7 +28,7 @@ class Experiment:
     needs_highs: bool = False
     needs_sndlib: bool = False
     needs_abilene: bool = False
-    page: str = "papers.md"
+    page: str = "background/papers.md"
     """The page of docs/ that shows its tables."""
     more_tables: dict[str, Table] = field(default_factory=dict)
     """By the name of their file."""

@@ -390,7 +390,7 @@ BASELINES = [
                 "run.requests=5000 replications=2",
             ),
         ],
-        page="baselines.md",
+        page="background/baselines.md",
         more_tables={
             "blocking.csv": baseline_tables.blocking,
             "deepdefrag.csv": baseline_tables.deepdefrag,

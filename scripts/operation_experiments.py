@@ -1,4 +1,4 @@
-"""The experiments of docs/failures.md and docs/slow-moves.md, and their tables."""
+"""The experiments of docs/guides/failures.md and docs/guides/slow-moves.md, and their tables."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -100,7 +100,7 @@ OPERATION = [
             )
             for workload in FAILING.values()
         ],
-        page="failures.md",
+        page="guides/failures.md",
     ),
     Experiment(
         "slow-moves",
@@ -110,6 +110,6 @@ OPERATION = [
             Study("example", "capacity-slow-moves", "", QUICK, "blocking"),
             *(slow_study(workload) for workload in SLOW.values()),
         ],
-        page="slow-moves.md",
+        page="guides/slow-moves.md",
     ),
 ]

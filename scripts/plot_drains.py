@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Drains each cable of some states in turn, prints a table, and draws docs/drains.svg.
+"""Drains each cable of some states in turn, prints a table, and draws docs/images/drains.svg.
 
 A cable is all links between two nodes, in both directions.
 
@@ -109,7 +109,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("states", type=Path, nargs="*", default=STATES)
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/defragsim")
-    parser.add_argument("--figure", type=Path, nargs="+", default=[ROOT / "docs/drains.svg"])
+    parser.add_argument("--figure", type=Path, nargs="+", default=[ROOT / "docs/images/drains.svg"])
     arguments = parser.parse_args()
     states = {
         state.stem: [drain(arguments.binary, state, links) for links in cables(state)] for state in arguments.states

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draws docs/load-by-moves.svg from the table of `reproduce.py blocking-moves`.
+"""Draws docs/images/load-by-moves.svg from the table of `reproduce.py blocking-moves`.
 
 pip install matplotlib
 scripts/plot_moves.py
@@ -50,7 +50,7 @@ def read(table: Path) -> dict[str, dict[str, list[Point]]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", type=Path, nargs="?", default=ROOT / "results/blocking-moves/table.csv")
-    parser.add_argument("figure", type=Path, nargs="?", default=ROOT / "docs/load-by-moves.svg")
+    parser.add_argument("figure", type=Path, nargs="?", default=ROOT / "docs/images/load-by-moves.svg")
     arguments = parser.parse_args()
     networks = read(arguments.table)
 

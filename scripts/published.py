@@ -1,4 +1,4 @@
-"""Figures from the papers that docs/papers.md and docs/baselines.md cite."""
+"""Figures from the papers that docs/background/papers.md and docs/background/baselines.md cite."""
 
 from typing import NamedTuple
 

@@ -66,10 +66,10 @@ def show_in_page(page: Path, name: str, rows: list[Row]) -> None:
     """Replaces the table that follows the page's link to `name` in results/."""
     lines = [list(rows[0]), ["---"] * len(rows[0]), *(list(row.values()) for row in rows)]
     table = "".join("| " + " | ".join(cells) + " |\n" for cells in lines)
-    pattern = rf"(\]\(\.\./results/{re.escape(name)}\)[^\n]*\n\n)(\|[^\n]*\n)+"
+    pattern = rf"(\]\(\.\./\.\./results/{re.escape(name)}\)[^\n]*\n\n)(\|[^\n]*\n)+"
     text, count = re.subn(pattern, lambda found: found[1] + table, page.read_text(encoding="utf-8"))
     if count != 1:
-        sys.exit(f"{page} needs one table under a link to ../results/{name}")
+        sys.exit(f"{page} needs one table under a link to results/{name}")
     page.write_text(text, encoding="utf-8")
 
 

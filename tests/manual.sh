@@ -20,7 +20,7 @@ cargo() {
     fi
 }
 
-for page in README.md docs/tutorial.md; do
+for page in README.md docs/tutorials/first-study.md; do
     folder=$(mktemp -d -p "$scratch")
     (cd "$folder" && eval "$(blocks sh "$page")") 2>&1 | tee "$scratch/output"
     while IFS= read -r line; do

@@ -1,4 +1,4 @@
-//! The measures of how broken up the free spectrum is. `docs/results.md` defines each.
+//! The measures of how broken up the free spectrum is. `docs/reference/results.md` defines each.
 
 use crate::stats::RunningMean;
 

@@ -42,7 +42,7 @@ impl Tally {
     }
 }
 
-/// A figure that describes a whole run. `docs/results.md` defines each.
+/// A figure that describes a whole run. `docs/reference/results.md` defines each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RunMetric {
     Offered,

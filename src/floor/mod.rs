@@ -1,7 +1,7 @@
 //! The blocking that no policy can avoid, and the cut of the network that is most to blame.
 //!
-//! `docs/floor.md` has the proofs. Each bounds the *loss*, which is the load in Erlang of the
-//! requests that are blocked, and holds for any law of the holding times.
+//! `docs/background/floor.md` has the proofs. Each bounds the *loss*, which is the load in Erlang
+//! of the requests that are blocked, and holds for any law of the holding times.
 //!
 //! 1. `demand` says what the requests of each node pair need at least, and which can never fit.
 //! 2. `fluid` puts a price on each link, which proves a loss for the whole network.

@@ -1,4 +1,4 @@
-//! The networks and matrices inside the binary. `docs/inputs.md` credits them.
+//! The networks and matrices inside the binary. `docs/reference/inputs.md` credits them.
 
 macro_rules! embed {
     ($($name:literal),*) => {

@@ -67,7 +67,7 @@ pub fn read<T: DeserializeOwned>(source: &Source, kind: &str, notes: &mut Notes)
     let text = source.text(notes)?;
     let invalid = |error| {
         let expected = format!("a valid {kind}");
-        let remedy = format!("correct the file; docs/states.md shows a {kind}");
+        let remedy = format!("correct the file; docs/reference/states.md shows a {kind}");
         malformed(&error, &source.place(), &expected, &remedy)
     };
     // The number comes first, since the rest of a later format may not parse.

@@ -1,4 +1,4 @@
-//! How large an input may be. `docs/inputs.md` states these.
+//! How large an input may be. `docs/reference/inputs.md` states these.
 
 use crate::error::{Place, Result};
 

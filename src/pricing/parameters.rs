@@ -5,7 +5,7 @@
 //! capacity times the size of a connection.
 //!
 //! The prices were fitted by an evolution strategy on random networks of 12 to 36 nodes, at about
-//! 1.5% blocking. `docs/blocking.md` says how the other values were chosen.
+//! 1.5% blocking. `docs/background/blocking.md` says how the other values were chosen.
 
 use crate::connections::Model;
 

@@ -16,7 +16,7 @@ fn run(example: &str, settings: &[(&str, &str)]) -> (Summary, Content) {
     let study = Study::new(&scenario).unwrap();
     let summary = study.run(&RunOptions::new(folder.path())).unwrap();
     let results = Results::read(folder.path()).unwrap();
-    (summary, content(&results).unwrap())
+    (summary, content::of(&results).unwrap())
 }
 
 fn chart<'a>(content: &'a Content, name: &str) -> Option<&'a Chart> {

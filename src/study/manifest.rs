@@ -17,7 +17,7 @@ pub const FORMAT: u32 = 1;
 /// How many of the differences between two studies a message names.
 const DIFFERENCES_NAMED: usize = 4;
 
-/// `docs/results.md` says what each field means.
+/// `docs/reference/results.md` says what each field means.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Manifest {

@@ -83,7 +83,7 @@ fn flags_in(help: &str) -> Vec<&str> {
 #[test]
 fn every_command_has_an_example_completions_and_a_section() {
     let lab = Lab::new();
-    let manual = include_str!("../../docs/commands.md");
+    let manual = include_str!("../../docs/reference/commands.md");
     let overview = lab.call("--help").stdout;
     let completions = lab.succeed("completions bash").stdout;
     let commands = commands_in(&overview);

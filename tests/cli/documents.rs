@@ -20,7 +20,7 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 
 /// The row of a module in the table of the architecture page, counted from the top.
 fn row_of(module: &str) -> Option<usize> {
-    let page = include_str!("../../docs/architecture.md");
+    let page = include_str!("../../docs/background/architecture.md");
     let rows = page
         .lines()
         .skip_while(|line| !line.starts_with("| In `src`"))

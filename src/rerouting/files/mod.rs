@@ -1,4 +1,4 @@
-//! States and plans as JSON files. `docs/states.md` describes both.
+//! States and plans as JSON files. `docs/reference/states.md` describes both.
 
 mod plan;
 mod state;

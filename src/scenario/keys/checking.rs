@@ -45,7 +45,7 @@ fn check_table(key: &str, value: &Value, place: &Place) -> Result<()> {
 fn unknown_key(key: &str, place: &Place) -> Error {
     let remedy = match likely_meant(key) {
         Some(name) => format!("did you mean `{name}`?"),
-        None => "remove it; docs/scenario.md lists the keys".to_owned(),
+        None => "remove it; docs/reference/scenario.md lists the keys".to_owned(),
     };
     place.error(format!("unknown key `{key}`"), remedy)
 }

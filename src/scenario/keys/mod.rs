@@ -1,4 +1,4 @@
-//! Every scenario key, and the values that it takes. `docs/scenario.md` explains them.
+//! Every scenario key, and the values that it takes. `docs/reference/scenario.md` explains them.
 //!
 //! A key is written with dots, as in `traffic.holding.mean`, and the part before a dot is a table.
 //! Each value is checked here on its own, when it is given. Whether the values fit together shows

@@ -307,11 +307,11 @@ mod tests {
 
     #[test]
     fn the_reference_has_a_row_for_every_key() {
-        let reference = include_str!("../../../docs/scenario.md");
+        let reference = include_str!("../../../docs/reference/scenario.md");
         for (key, _) in KEYS {
             assert!(
                 reference.contains(&format!("| `{key}` |")),
-                "docs/scenario.md lacks {key}"
+                "docs/reference/scenario.md lacks {key}"
             );
         }
     }

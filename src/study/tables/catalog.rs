@@ -67,7 +67,7 @@ mod tests {
     use crate::engine::RunMetric;
 
     fn assert_is_in_reference(file: &str, column: &str) {
-        let reference = include_str!("../../../docs/results.md");
+        let reference = include_str!("../../../docs/reference/results.md");
         let (_, rest) = reference.split_once(&format!("## {file}")).unwrap();
         let section = rest.split("\n## ").next().unwrap();
         assert!(

@@ -1,4 +1,5 @@
-//! The row of a run's floor and its tightest cut. `docs/results.md` says what each column means.
+//! The row of a run's floor and its tightest cut. `docs/reference/results.md` says what each column
+//! means.
 
 use serde::Serialize;
 

@@ -1,4 +1,4 @@
-//! The rows that the layout model writes. `docs/results.md` says what each column means.
+//! The rows that the layout model writes. `docs/reference/results.md` says what each column means.
 
 use serde::Serialize;
 

@@ -2,7 +2,8 @@
 //!
 //! A table with fixed columns has one [`Row`] type. Its fields, in their order, are the columns:
 //! serde gives the header from their names and the cells from their values. To add a column, add a
-//! field, fill it in the constructor below the type, and describe it in `docs/results.md`.
+//! field, fill it in the constructor below the type, and describe it in
+//! `docs/reference/results.md`.
 //!
 //! The columns of `runs.csv` and `summary.csv`, and the first ones of each other table, depend on
 //! the study. They are listed in [`Columns`], each name with the function that gives its cell.

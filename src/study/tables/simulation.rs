@@ -1,4 +1,5 @@
-//! The rows that the simulated models write. `docs/results.md` says what each column means.
+//! The rows that the simulated models write. `docs/reference/results.md` says what each column
+//! means.
 
 use serde::Serialize;
 

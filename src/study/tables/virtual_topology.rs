@@ -1,4 +1,5 @@
-//! The rows that the virtual-topology model writes. `docs/results.md` says what each column means.
+//! The rows that the virtual-topology model writes. `docs/reference/results.md` says what each
+//! column means.
 
 use serde::Serialize;
 
