@@ -50,4 +50,5 @@ pub use columns::Columns;
 pub use given::GivenInputs;
 pub use notes::Notes;
 pub use source::{FileStamp, Source, sha256_hex};
+pub use time_unit::TimeUnit;
 pub use unit::Unit;

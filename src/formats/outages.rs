@@ -2,8 +2,9 @@
 
 use super::field::{LINK, OUTAGE_DURATION, OUTAGE_TIME, RUN, SOURCE, TARGET, WARMUP};
 use super::table::{Column, Table};
-use super::{Columns, Notes, Source};
-use crate::error::Result;
+use super::unit::converted;
+use super::{Columns, Notes, Source, TimeUnit};
+use crate::error::{Place, Result};
 use crate::network::{Ends, LinkId, Network};
 
 /// A time in which a link and its reverse carry nothing.
@@ -23,11 +24,13 @@ impl Outage {
     }
 }
 
-/// In file order. `run` picks one of the runs that a `failures.csv` holds.
+/// In file order. `run` picks one of the runs that a `failures.csv` holds. `unit` is that
+/// of the run's times, if it is known.
 pub fn read(
     source: &Source,
     network: &Network,
     run: Option<u64>,
+    unit: Option<TimeUnit>,
     columns: &Columns,
     notes: &mut Notes,
 ) -> Result<Vec<Outage>> {
@@ -56,14 +59,15 @@ pub fn read(
             "give both in the scenario's unit of time",
         ));
     }
+    let factor = time_factor(time.time_unit(), unit, &source.place(), notes);
 
     let mut outages = Vec::new();
     while table.advance()? {
         if !runs.admits(&table)? {
             continue;
         }
-        let start = table.non_negative(&time)?;
-        let duration = table.positive(&duration)?;
+        let start = converted(table.non_negative(&time)?, factor);
+        let duration = converted(table.positive(&duration)?, factor);
         let node = |column| table.node_named(&table.text(column)?, network);
         let ends = Ends::new(node(&from)?, node(&to)?);
         let number = table.if_filled(&link, |column| table.whole(column))?;
@@ -79,6 +83,34 @@ pub fn read(
     }
     table.close(notes);
     Ok(outages)
+}
+
+/// What turns the times of the file into those of the run.
+fn time_factor(
+    stated: Option<TimeUnit>,
+    of_run: Option<TimeUnit>,
+    file: &Place,
+    notes: &mut Notes,
+) -> f64 {
+    match (stated, of_run) {
+        (Some(stated), Some(wanted)) if stated != wanted => {
+            let text = format!(
+                "its times are converted from {} to the {} of the trace",
+                stated.name, wanted.name
+            );
+            notes.assume(file, text);
+            stated.seconds / wanted.seconds
+        }
+        (Some(stated), None) => {
+            let text = format!(
+                "its times are in {}, so all times of the scenario are taken to be",
+                stated.name
+            );
+            notes.assume(file, text);
+            1.0
+        }
+        _ => 1.0,
+    }
 }
 
 /// One link of each pair of opposite links that joins the two nodes, or only that of `number`.

@@ -7,7 +7,7 @@ use super::field::{
 };
 use super::table::{Column, Table};
 use super::unit::converted;
-use super::{Columns, Notes, Source, Unit};
+use super::{Columns, Notes, Source, TimeUnit, Unit};
 use crate::error::{Place, Result};
 use crate::network::{Amount, Ends, Network};
 
@@ -55,6 +55,8 @@ pub struct TraceReader {
     table: Table<'static>,
     network: Arc<Network>,
     columns: RequestColumns,
+    /// That of the run's times, if the file states one.
+    pub time_unit: Option<TimeUnit>,
     /// What the holding times and the sizes are multiplied by.
     holding_factor: f64,
     size_factor: f64,
@@ -98,6 +100,7 @@ impl TraceReader {
         let holding_factor = holding_factor(&arrival, &holding, &file, notes);
         let size_factor = size_factor(&size, options, &file, notes);
         Ok(Self {
+            time_unit: arrival.time_unit().or(holding.time_unit()),
             holding_factor,
             size_factor,
             exact_size: 0.0,

@@ -33,7 +33,7 @@ pub fn failures(
     let outages = if let Some(source) = FileKey::plain(TRACE).source(settings)? {
         let run = settings.optional_whole(TRACE_RUN);
         let columns = &topology.options().columns;
-        let listed = outages::read(&source, &topology.network, run, columns, notes)?;
+        let listed = outages::read(&source, &topology.network, run, clock.unit, columns, notes)?;
         let lacking_run = run.filter(|_| listed.is_empty());
         let in_run = in_time_of_run(listed, clock);
         if let Some(run) = lacking_run {

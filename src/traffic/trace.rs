@@ -44,6 +44,7 @@ impl Trace {
         let stamp = source.stamp();
         let mut reader = TraceReader::open(&source, network.clone(), &options, notes)?;
         let totals = TraceTotals::of(&mut reader, options.sizes)?;
+        let unit = reader.time_unit;
         reader.close(notes);
         if totals.count == 0 {
             return Err(no_request(&source.place(), options.run));
@@ -51,6 +52,7 @@ impl Trace {
         totals.check_cut_sizes(&source.place(), notes)?;
         let clock = TraceClock {
             start: totals.start(),
+            unit,
         };
         Ok(Self {
             source,

@@ -3,6 +3,7 @@
 //! A trace may start at noon, or in Unix time. A run counts its time from the trace's start, so
 //! that shifting a trace changes no result.
 
+use crate::formats::TimeUnit;
 use crate::stats::round_to_digits;
 
 /// The significant digits of a time that survive reading it.
@@ -12,6 +13,8 @@ const DIGITS: usize = 15;
 pub struct TraceClock {
     /// The time of the file at which a run has the time 0.
     pub start: f64,
+    /// If the file states one.
+    pub unit: Option<TimeUnit>,
 }
 
 impl TraceClock {

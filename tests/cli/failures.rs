@@ -359,3 +359,20 @@ fn there_is_no_floor_where_links_fail() {
     assert_contains(&outcome.stderr, "stay empty where links fail");
     assert_eq!(lab.rows("out/summary.csv")[0].text("blocking_floor"), "");
 }
+
+#[test]
+fn listed_times_are_converted_to_the_unit_of_the_trace() {
+    let lab = Lab::with_trace(&["a,b,1,1"], &[]);
+    lab.write(
+        "trace.csv",
+        "arrival (s),holding (s),source,target,bandwidth\n\
+         2.5,1,a,b,1\n119,0.5,a,b,1\n121,1,a,b,1\n179,1,a,b,1\n181,1,a,b,1\n",
+    );
+    lab.write(
+        "down.csv",
+        "time (min),duration (min),source,target\n2,1,a,b\n",
+    );
+    let requests = lab.run("failures.trace=down.csv", "requests");
+    let accepted = column(&requests, "accepted");
+    assert_eq!(accepted, ["true", "true", "false", "false", "true"]);
+}
