@@ -97,7 +97,9 @@ impl CutPoints<'_> {
         let nodes = listed(&self.cut.nodes);
         let links = links_text(&self.cut);
         let verdict = self.verdict(outline).unwrap_or_default();
-        format!("The tightest cut found{place} parts {nodes} from the rest, by {links}.{verdict}")
+        format!(
+            "The tightest cut found{place} separates {nodes} from the rest, with {links}.{verdict}"
+        )
     }
 
     /// It quotes the point that blocks most, whose figures are the surest.
@@ -113,9 +115,10 @@ impl CutPoints<'_> {
         let [blocking, cut_blocking] = [quoted.blocking, quoted.cut_blocking].map(percent);
         let floor = percent_rounded_down(quoted.floor);
         Some(format!(
-            " It explains most of the blocking{place}, and against that part only capacity will \
-             help, not routing or defragmentation. {at_which} runs block {blocking}%, the cut \
-             alone would block about {cut_blocking}%, and no policy can block less than {floor}%."
+            " It explains most of the blocking{place}. Routing and defragmentation cannot lower \
+             the cut's part of the blocking, which takes more capacity or the refusing of large \
+             requests. {at_which} runs block {blocking}%, the cut alone would block about \
+             {cut_blocking}%, and no policy can block less than {floor}%."
         ))
     }
 }

@@ -175,7 +175,7 @@ impl Summary {
         self.warnings.push(warning);
     }
 
-    /// Paragraphs that name the tightest cuts, and say where only capacity will help.
+    /// Paragraphs that name the tightest cuts, and say where they explain the blocking.
     pub(crate) fn findings(&self) -> &[String] {
         &self.findings
     }

@@ -81,8 +81,11 @@ fn the_run_names_the_cut_and_says_when_only_capacity_will_help() {
         "network.topology = 'net.csv'\ntraffic.erlangs = 12\n",
     );
     let said = lab.try_run(SHORT).expect(0, &[]).stdout;
-    assert_contains(&said, "parts =<d>;, e from the rest, by 1 link each way");
-    assert_contains(&said, "only capacity will help");
+    assert_contains(
+        &said,
+        "separates =<d>;, e from the rest, with 1 link each way",
+    );
+    assert_contains(&said, "explains most of the blocking");
     let row = &lab.rows("out/floor.csv")[0];
     assert_eq!(row.text("nodes"), "'=<d>\\;;e");
     assert_eq!(row.text("link_ends"), "'=<d\\>\\;>c;c>=<d\\>\\;");
@@ -91,8 +94,8 @@ fn the_run_names_the_cut_and_says_when_only_capacity_will_help() {
     assert_near(row.number("saturation_erlangs"), 4.0 / 0.3, 1e-12);
     assert_near(row.number("cut_blocking"), 0.6 * erlang_b(4, 3.6), 1e-12);
     let page = lab.read("out/report.html");
-    assert_contains(&page, "parts =&lt;d&gt;;, e from");
-    assert_contains(&page, "only capacity will help");
+    assert_contains(&page, "separates =&lt;d&gt;;, e from");
+    assert_contains(&page, "explains most of the blocking");
     assert_contains(&lab.read("out/figures/blocking.svg"), "floor");
 
     // Here a fixed route leaves a wide detour unused.
@@ -100,7 +103,7 @@ fn the_run_names_the_cut_and_says_when_only_capacity_will_help() {
     let settings = format!("{SHORT} routing.policy=k-shortest routing.k=1");
     let said = lab.try_run(&settings).expect(0, &[]).stdout;
     assert_contains(&said, "The tightest cut");
-    assert_lacks(&said, "only capacity");
+    assert_lacks(&said, "explains most");
 }
 
 #[test]
