@@ -6,6 +6,7 @@ mod enumeration;
 mod graph;
 mod ids;
 mod nodes;
+mod position;
 mod search;
 mod shape;
 #[cfg(test)]
@@ -20,6 +21,7 @@ pub use enumeration::Enumeration;
 pub use graph::{LENGTH_ROUNDING, Link, MAX_FIBERS, Metric, Network};
 pub use ids::{Ends, LinkId, NodeId, Route, link_numbers, numbered_links};
 pub use nodes::Nodes;
+pub use position::Position;
 pub use search::{CostKey, PathSearch};
 pub use shape::Shape;
 pub use usage::Usage;

@@ -1,8 +1,8 @@
-//! The names of the nodes.
+//! The names of the nodes, and their positions.
 
 use std::collections::HashMap;
 
-use super::NodeId;
+use super::{NodeId, Position};
 
 /// Node names, numbered in order of first mention.
 #[derive(Clone, Debug, Default)]
@@ -11,6 +11,8 @@ pub struct Nodes {
     ids: HashMap<String, NodeId>,
     /// The ids that a file gave its nodes, where they are not the names.
     aliases: HashMap<String, NodeId>,
+    /// Only pictures use them.
+    positions: HashMap<NodeId, Position>,
 }
 
 impl Nodes {
@@ -35,6 +37,21 @@ impl Nodes {
 
     pub fn by_alias(&self, alias: &str) -> Option<NodeId> {
         self.aliases.get(alias).copied()
+    }
+
+    /// A position that is not finite counts as none.
+    pub fn place(&mut self, node: NodeId, position: Position) {
+        if position.longitude.is_finite() && position.latitude.is_finite() {
+            self.positions.insert(node, position);
+        }
+    }
+
+    pub fn position(&self, node: NodeId) -> Option<Position> {
+        self.positions.get(&node).copied()
+    }
+
+    pub fn has_positions(&self) -> bool {
+        !self.positions.is_empty()
     }
 
     pub fn names(&self) -> &[String] {

@@ -4,12 +4,13 @@
 //! neither of them uses is noted as unused.
 
 use super::draft::{GraphDraft, StatedUnits};
-use super::items::{Edge, Node, Position};
+use super::items::{Edge, Node};
 use super::unused::Owner;
 use super::values;
 use crate::error::{Place, Result};
 use crate::formats::field::{self, Field, Match};
 use crate::formats::{Unit, names, number};
+use crate::network::Position;
 
 /// The Topology Zoo's capacity. It is in bit/s, whose sum would overflow, so it becomes Mbit/s.
 const ZOO_SPEED: &str = "LinkSpeedRaw";

@@ -3,13 +3,14 @@
 //! A file is a list of keys, each followed by a word, a quoted text, or another list in brackets.
 
 use super::draft::GraphDraft;
-use super::items::{Edge, Position};
+use super::items::Edge;
 use super::tree::{Element, LineCounter, TreeBuilder};
 use super::unused::Owner;
 use super::{attributes, values};
 use crate::error::{Place, Result};
 use crate::formats::format::Format;
 use crate::formats::number;
+use crate::network::Position;
 
 /// The graph opens within this many tokens, after keys such as `Creator`.
 const TOKENS_SAMPLED: usize = 40;

@@ -1,24 +1,7 @@
 //! Nodes, edges and demands as a file states them. Edges and demands name their nodes by id.
 
 use crate::error::Place;
-use crate::network::{Amount, Ends};
-
-/// In degrees, if the coordinates are geographic at all.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Position {
-    pub longitude: f64,
-    pub latitude: f64,
-}
-
-impl Position {
-    /// `None` unless both coordinates are known.
-    pub fn if_known(longitude: Option<f64>, latitude: Option<f64>) -> Option<Self> {
-        Some(Self {
-            longitude: longitude?,
-            latitude: latitude?,
-        })
-    }
-}
+use crate::network::{Amount, Ends, Position};
 
 pub struct Node {
     pub id: String,

@@ -1,8 +1,9 @@
 //! Link lengths: the file's, else great-circle distances, else weights.
 
 use super::draft::GraphDraft;
-use super::items::{Position, ResolvedEdge};
+use super::items::ResolvedEdge;
 use crate::formats::Notes;
+use crate::network::Position;
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
 const METRES_PER_KM: f64 = 1e3;
@@ -56,7 +57,7 @@ fn are_geographic(draft: &GraphDraft, notes: &mut Notes) -> bool {
     if draft.says_geographic {
         for node in &draft.nodes {
             if let Some(position) = node.position
-                && is_off_earth(position)
+                && position.is_off_earth()
             {
                 let Position {
                     longitude,
@@ -72,8 +73,7 @@ fn are_geographic(draft: &GraphDraft, notes: &mut Notes) -> bool {
         }
         return true;
     }
-    // Drawing programs place nodes in the unit square.
-    let is_plausible = !positions().any(is_off_earth) && positions().any(is_outside_unit_square);
+    let is_plausible = Position::seem_geographic(positions());
     let text = if is_plausible {
         "the coordinates are taken as longitude and latitude, in whose range they are"
     } else {
@@ -81,14 +81,6 @@ fn are_geographic(draft: &GraphDraft, notes: &mut Notes) -> bool {
     };
     notes.assume(&draft.file, text);
     is_plausible
-}
-
-fn is_off_earth(position: Position) -> bool {
-    position.longitude.abs() > 180.0 || position.latitude.abs() > 90.0
-}
-
-fn is_outside_unit_square(position: Position) -> bool {
-    position.longitude.abs() > 1.0 || position.latitude.abs() > 1.0
 }
 
 /// The distance in km, by the haversine formula.

@@ -39,7 +39,10 @@ fn with_unique_names(listed: &[Node], file: &Place, notes: &mut Notes) -> Nodes 
             }
             renamed.push(name.clone());
         }
-        nodes.intern(&name);
+        let id = nodes.intern(&name);
+        if let Some(position) = node.position {
+            nodes.place(id, position);
+        }
     }
     if let Some(first) = renamed.first() {
         let count = renamed.len();

@@ -3,13 +3,14 @@
 use serde_json::Value;
 
 use super::draft::GraphDraft;
-use super::items::{Direction, Edge, Position, StatedDemand};
+use super::items::{Direction, Edge, StatedDemand};
 use super::json_values::{attributes_of, field_text, shallow_attributes_of, text_of};
 use super::{attributes, values};
 use crate::error::{Place, Result};
 use crate::formats::field::{self, Field, SOURCE, TARGET};
 use crate::formats::format::Format;
 use crate::formats::names;
+use crate::network::Position;
 
 pub fn read(root: &Value, file: &Place) -> Result<GraphDraft> {
     let links_key = if root["links"].is_array() {

@@ -4,12 +4,13 @@
 //! Abilene's OC-192 links have 9,953,280, so it is kbit/s.
 
 use super::draft::GraphDraft;
-use super::items::{Direction, Edge, Node, Position, StatedDemand};
+use super::items::{Direction, Edge, Node, StatedDemand};
 use super::unused::Owner;
 use super::values;
 use crate::error::{Place, Result};
 use crate::formats::format::Format;
 use crate::formats::{Unit, names};
+use crate::network::Position;
 
 #[derive(Clone, Copy, PartialEq)]
 enum SectionKind {

@@ -1,12 +1,13 @@
 //! SNDlib's native format: sections in parentheses, with one entry on each line.
 
 use super::draft::GraphDraft;
-use super::items::{Edge, Node, Position, StatedDemand};
+use super::items::{Edge, Node, StatedDemand};
 use super::unused::Owner;
 use super::{sndlib_xml, values};
 use crate::error::{Place, Result};
 use crate::formats::format::Format;
 use crate::formats::{Unit, names};
+use crate::network::Position;
 
 pub fn is_native(text: &str) -> bool {
     let is_content = |line: &&str| !line.is_empty() && !line.starts_with('#');

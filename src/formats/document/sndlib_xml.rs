@@ -1,13 +1,14 @@
 //! SNDlib's XML format, for networks and for the matrices of a series.
 
 use super::draft::GraphDraft;
-use super::items::{Edge, Node, Position, StatedDemand};
+use super::items::{Edge, Node, StatedDemand};
 use super::lengths::NOT_GEOGRAPHIC;
 use super::tree::Element;
 use super::values;
 use crate::error::{Place, Result};
 use crate::formats::format::Format;
 use crate::formats::{Unit, names};
+use crate::network::Position;
 
 /// The elements and attributes that are read.
 const USED: [&str; 20] = [

@@ -2,6 +2,7 @@
 
 use super::floor::FloorRow;
 use super::layout::{LayoutPeriodRow, PathRow, TransitionRow};
+use super::node::NodeRow;
 use super::outage::OutageRow;
 use super::row::{Row, specimen};
 use super::simulation::{DefragRow, DistanceRow, LinkRow, RequestRow, SampleRow, SizeRow};
@@ -14,10 +15,11 @@ pub const RUNS_FILE: &str = "runs.csv";
 
 /// The tables to which a run adds rows as it goes, in the order in which a saved run holds them.
 /// Both planning models have a `periods.csv`, but no study has both.
-pub const RUN_TABLES: [RunTable; 15] = [
+pub const RUN_TABLES: [RunTable; 16] = [
     RunTable::of::<DefragRow>(),
     RunTable::of::<SampleRow>(),
     RunTable::of::<LinkRow>(),
+    RunTable::of::<NodeRow>(),
     RunTable::of::<RequestRow>(),
     RunTable::of::<SizeRow>(),
     RunTable::of::<DistanceRow>(),

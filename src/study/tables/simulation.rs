@@ -177,6 +177,7 @@ pub struct LinkRow<'a> {
     target: UserText<'a>,
     capacity: Plain<Amount>,
     utilization: Number,
+    length_km: Number,
 }
 
 impl Row for LinkRow<'_> {
@@ -197,6 +198,7 @@ impl<'a> LinkRow<'a> {
             target: UserText::node(network, ends.target),
             capacity: Plain(fabric.capacities[link]),
             utilization: Number(utilization),
+            length_km: Number(network.links()[link].length),
         }
     }
 }

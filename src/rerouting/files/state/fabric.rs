@@ -2,18 +2,27 @@
 
 use std::sync::Arc;
 
+use serde::Deserialize;
+use serde_json::Value;
+
 use super::fields::{LinkEntry, StateFile};
 use super::values::Subject;
 use crate::connections::{Fabric, FabricFault, Grid, Model, Modulation};
 use crate::error::{Error, Place, Result};
 use crate::formats::json::Name;
-use crate::formats::limits;
-use crate::network::{Amount, Ends, Link, LinkId, Network, NodeId, Nodes};
+use crate::formats::{Notes, limits};
+use crate::network::{Amount, Ends, Link, LinkId, Network, NodeId, Nodes, Position};
 
-pub fn read_fabric(file: &StateFile, place: &Place) -> Result<Fabric> {
+pub fn read_fabric(file: &StateFile, place: &Place, notes: &mut Notes) -> Result<Fabric> {
     limits::NODES.check(file.nodes.len(), place)?;
     limits::LINKS.check(file.links.len(), place)?;
-    let nodes = read_nodes(&file.nodes, place)?;
+    let mut nodes = read_nodes(&file.nodes, place)?;
+    // No number depends on them, and the first release ignored a field of this name.
+    if !file.coordinates.is_null() && place_nodes(&file.coordinates, &mut nodes).is_none() {
+        let text = "ignoring the field `coordinates`, which must give nodes of the state two \
+                    numbers each, as in {\"a\": [8.7, 50.1]}";
+        notes.warn(place, text);
+    }
     let model = read_model(file, place)?;
 
     let mut links = Vec::new();
@@ -59,6 +68,25 @@ fn read_nodes(names: &[Name], place: &Place) -> Result<Nodes> {
         }
     }
     Ok(nodes)
+}
+
+/// `None` if the coordinates are malformed. No node is placed then.
+fn place_nodes(coordinates: &Value, nodes: &mut Nodes) -> Option<()> {
+    let mut positions = Vec::new();
+    for (name, pair) in coordinates.as_object()? {
+        let [longitude, latitude] = <[f64; 2]>::deserialize(pair).ok()?;
+        positions.push((
+            nodes.id(name)?,
+            Position {
+                longitude,
+                latitude,
+            },
+        ));
+    }
+    for (node, position) in positions {
+        nodes.place(node, position);
+    }
+    Some(())
 }
 
 /// The model that the file names or, if it names none, the one whose fields it has.

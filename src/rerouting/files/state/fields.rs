@@ -4,6 +4,7 @@
 //! The names of these types show in the messages on malformed files.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::connections::Modulation;
 use crate::formats::json::{Extra, Name};
@@ -30,6 +31,9 @@ pub struct StateFile {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub duplex: bool,
     pub nodes: Vec<Name>,
+    /// The x and y, or the longitude and latitude, of some nodes, by their names.
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    pub coordinates: Value,
     pub links: Vec<LinkEntry>,
     pub connections: Vec<ConnectionEntry>,
     #[serde(flatten, skip_serializing)]

@@ -20,7 +20,7 @@ pub fn read_state(source: &Source, notes: &mut Notes) -> Result<State> {
         notes.warn(&place, format!("ignoring the field `{field}`"));
     }
 
-    let mut state = State::empty(Arc::new(read_fabric(&file, &place)?));
+    let mut state = State::empty(Arc::new(read_fabric(&file, &place, notes)?));
     require_distinct_ids(&file.connections, &place)?;
     for (number, entry) in file.connections.iter().enumerate() {
         let id = ConnectionId::numbered(number);

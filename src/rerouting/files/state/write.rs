@@ -1,5 +1,7 @@
 //! Writes a state with only the fields that its model has.
 
+use serde_json::{Value, json};
+
 use super::fields::{ConnectionEntry, LinkEntry, StateFile};
 use crate::connections::{Connection, Fabric, Model, State};
 use crate::formats::json::{self, Extra, Name};
@@ -19,6 +21,7 @@ pub fn state_text(state: &State) -> String {
         model: Some(fabric.model.name().to_owned()),
         duplex: fabric.duplex,
         nodes: nodes.collect(),
+        coordinates: coordinates(network),
         links: links.collect(),
         connections: connections.collect(),
         ..StateFile::default()
@@ -39,6 +42,17 @@ pub fn state_text(state: &State) -> String {
     json::to_text(&file)
 }
 
+/// Null if no node has any.
+fn coordinates(network: &Network) -> Value {
+    let mut by_name = Value::Null;
+    for node in network.node_ids() {
+        if let Some(position) = network.nodes().position(node) {
+            by_name[network.name(node)] = json!([position.longitude, position.latitude]);
+        }
+    }
+    by_name
+}
+
 fn node_name(network: &Network, node: NodeId) -> Name {
     Name(network.name(node).to_owned())
 }
@@ -51,14 +65,13 @@ fn link_entry(fabric: &Fabric, id: LinkId) -> LinkEntry {
         target: node_name(network, link.target),
         capacity: None,
         fibers: None,
-        length_km: None,
+        length_km: link.length,
         extra: Extra::new(),
     };
     if fabric.model.is_optical() {
         // Each fibre has room for one lightpath on a channel.
         let fibers = fabric.channel_capacity(id).to_f64() as usize;
         entry.fibers = (fibers != 1).then_some(fibers);
-        entry.length_km = link.length;
     } else {
         entry.capacity = Some(fabric.capacities[id].to_f64());
     }
