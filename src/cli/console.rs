@@ -1,6 +1,7 @@
 //! What the commands write to the terminal. Results go to standard output, so that they can be
 //! piped, and everything else to standard error.
 
+use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
@@ -39,4 +40,14 @@ pub fn tell(warnings: &[String], assumptions: &[String]) {
 pub fn counted(count: usize, noun: &str) -> String {
     let ending = if count == 1 { "" } else { "s" };
     format!("{count} {noun}{ending}")
+}
+
+/// Users' text without the control characters that a terminal would obey.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// One line of a description, with its value in a second column.
+pub fn row(name: &str, value: impl Display) -> String {
+    format!("{name:12}{value}\n")
 }

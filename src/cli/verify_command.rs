@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::arguments::VerifyArguments;
-use super::console::{counted, print};
+use super::console::{counted, print, printable};
 use super::context::Context;
 use super::drain_report::{bandwidth_added, links_text};
 use super::drained_links;
@@ -13,6 +13,7 @@ use crate::connections::{Fabric, State, Step};
 use crate::error::{Error, Place, Result};
 use crate::network::LinkId;
 use crate::rerouting::files::PlanFile;
+use crate::rerouting::narration::{self, ToldMove};
 use crate::rerouting::{Effect, Technique};
 
 /// A plan that has passed every check.
@@ -28,10 +29,12 @@ pub struct Verified {
 pub fn verify(arguments: &VerifyArguments) -> Result<()> {
     let verified = Verified::of(arguments, &Context::of_terminal())?;
     if arguments.json {
-        print(&verified.json())
-    } else {
-        print(&verified.text())
+        return print(&verified.json());
     }
+    if arguments.moves {
+        print(&verified.moves_text())?;
+    }
+    print(&verified.text())
 }
 
 impl Verified {
@@ -92,6 +95,19 @@ impl Verified {
         format!("valid: {steps}{technique}, bandwidth {change}\nempty: {links}\n")
     }
 
+    /// One line for each move, counted from 1 as in the message on an invalid plan.
+    fn moves_text(&self) -> String {
+        let moves = narration::tell(&self.state, &self.steps);
+        let line = |(number, told): (usize, &ToldMove)| {
+            format!(
+                "{number}. {}; bandwidth {}\n",
+                printable(&told.sentence()),
+                told.bandwidth
+            )
+        };
+        (1..).zip(&moves).map(line).collect()
+    }
+
     pub fn json(&self) -> String {
         let verdict = json!({
             "valid": true,
@@ -101,6 +117,7 @@ impl Verified {
             "bandwidth_after": self.effect.after.to_f64(),
             "saving": self.effect.saving(),
             "drained_links": self.drained,
+            "moves": narration::tell(&self.state, &self.steps),
         });
         format!("{verdict:#}\n")
     }

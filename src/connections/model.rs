@@ -58,6 +58,15 @@ impl Model {
         }
     }
 
+    /// The unit of a network's bandwidth.
+    pub fn bandwidth_unit(&self) -> &'static str {
+        match self {
+            Self::Capacity => "units × hops",
+            Self::Wavelength { .. } => "wavelength-links",
+            Self::Flexgrid(_) => "slot-links",
+        }
+    }
+
     /// What messages call a channel.
     pub fn channel_name(&self) -> &'static str {
         match self {

@@ -12,6 +12,7 @@ mod budget;
 pub mod checker;
 pub mod files;
 mod loads;
+pub mod narration;
 mod optimizer;
 mod plan;
 pub mod relaxation;
