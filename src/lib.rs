@@ -108,6 +108,7 @@ mod formats;
 mod layout;
 mod network;
 mod optimizers;
+mod picture;
 mod pricing;
 #[cfg(feature = "python")]
 mod python;

@@ -53,7 +53,7 @@ pub enum Command {
     /// Validate a scenario; print its resolved settings and the number of runs
     #[command(after_help = "Example:\n  defragsim check study.toml --set replications=20")]
     Check(ScenarioArguments),
-    /// Describe a topology or a demand file, with every assumption made in reading it
+    /// Describe a topology, demands, a state or a plan, with every assumption made in reading it
     #[command(after_help = "Example:\n  defragsim inspect germany50.xml \
                       --csv links.csv --demands-csv demands.csv")]
     Inspect(InspectArguments),
@@ -67,6 +67,12 @@ pub enum Command {
     /// Replay a plan step by step on its state
     #[command(after_help = "Example:\n  defragsim verify state.json plan.json")]
     Verify(VerifyArguments),
+    /// Draw a state, and the moves of a plan
+    #[command(
+        after_help = "Example:\n  defragsim show state.json plan.json --out plan.html\n  \
+                      defragsim show state.json plan.json --out before-after.svg"
+    )]
+    Show(ShowArguments),
     /// Route a set of lightpaths: grant the most, then use the least bandwidth
     #[command(
         after_help = "Example:\n  defragsim provision --topology usnet --demands demands.csv \
@@ -152,7 +158,7 @@ pub struct MergeArguments {
     pub quiet: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct ReadingArguments {
     /// Each entry of the file is one direction only
     #[arg(long)]
@@ -296,9 +302,30 @@ pub struct VerifyArguments {
     pub state: StateArguments,
     /// A plan file (JSON)
     pub plan: PathBuf,
+    /// Also list the moves in words
+    #[arg(long)]
+    pub moves: bool,
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Args)]
+pub struct ShowArguments {
+    /// A state file (JSON)
+    pub state: PathBuf,
+    /// A plan file (JSON)
+    pub plan: Option<PathBuf>,
+    /// The file to write: .html for a page that plays the plan, or .svg for before and after
+    /// [default: the plan's or the state's name with .html, in the working folder]
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// Take the coordinates of the nodes from this topology file
+    #[arg(long, value_name = "T")]
+    pub topology: Option<PathBuf>,
+    /// Replace another file at FILE
+    #[arg(long)]
+    pub force: bool,
 }
 
 #[derive(Args)]

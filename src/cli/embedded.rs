@@ -1,5 +1,5 @@
 //! The commands that Python has as functions. They take the same flags and give the same messages,
-//! but return their JSON and print nothing.
+//! but return their JSON or their drawing, and print nothing.
 
 use std::cell::RefCell;
 use std::ffi::OsString;
@@ -9,7 +9,7 @@ use clap::{CommandFactory, FromArgMatches};
 use super::arguments::{Arguments, Command};
 use super::context::Context;
 use super::verify_command::Verified;
-use super::{defrag_command, inspect_command};
+use super::{defrag_command, inspect_command, show_command};
 use crate::error::{Error, Place, Result};
 use crate::formats::GivenInputs;
 
@@ -33,6 +33,10 @@ pub fn call(arguments: Vec<OsString>, inputs: GivenInputs) -> Result<Answer> {
     answer.text = match parse(arguments)? {
         Command::Inspect(arguments) => inspect_command::describe(&arguments, &context)?,
         Command::Verify(arguments) => Verified::of(&arguments, &context)?.json(),
+        Command::Show(arguments) => {
+            let medium = show_command::medium_of(&arguments.out.clone().unwrap_or_default())?;
+            show_command::draw(&arguments, medium, &context)?
+        }
         Command::Defrag(arguments) => {
             let planned = defrag_command::plan(&arguments, &context)?;
             answer.shortfall = planned.shortfall;

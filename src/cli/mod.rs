@@ -22,6 +22,8 @@ mod plan_report;
 mod provision_command;
 mod run_progress;
 mod scenario_commands;
+mod show_command;
+mod state_description;
 mod state_file;
 mod study_commands;
 mod verify_command;
@@ -91,6 +93,7 @@ fn execute(command: Command) -> Result<()> {
         Command::Defrag(arguments) => defrag_command::defrag(&arguments),
         Command::Provision(arguments) => provision_command::provision(&arguments),
         Command::Verify(arguments) => verify_command::verify(&arguments),
+        Command::Show(arguments) => show_command::show(&arguments),
         Command::Completions { shell } => print_completions(shell),
     }
 }
