@@ -1,9 +1,9 @@
 //! What `inspect` says about a file, as text and as JSON.
 
-use std::fmt::Display;
-
 use serde::Serialize;
 
+use super::console::row;
+use super::state_description::StateFigures;
 use crate::error::Place;
 use crate::formats::document::{Document, Layer, Topology};
 use crate::formats::{Notes, doubts};
@@ -33,6 +33,9 @@ pub struct Description {
     demand_unit: Option<String>,
     demands_both_ways: bool,
     layers: Vec<Layer>,
+    /// Only if the file is a state.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub state: Option<StateFigures>,
 }
 
 #[derive(Serialize)]
@@ -104,11 +107,6 @@ fn unit_text(unit: Option<&str>) -> String {
     format!(" {}", unit.unwrap_or("(no unit stated)"))
 }
 
-/// One line of the text, with its value in a second column.
-fn row(name: &str, value: impl Display) -> String {
-    format!("{name:12}{value}\n")
-}
-
 impl TopologyFigures {
     fn of(topology: &Topology) -> Self {
         let network = &topology.network;
@@ -133,7 +131,7 @@ impl TopologyFigures {
         }
     }
 
-    fn text(&self, node_count: usize, link_count: usize) -> String {
+    fn text(&self, node_count: usize, link_count: usize, shows_capacities: bool) -> String {
         let links = format!(
             "{link_count} directed ({} parallel), from {} in the file",
             self.parallel_links, self.edges
@@ -154,14 +152,16 @@ impl TopologyFigures {
         let lengths = link_spread_text(self.length_km.as_ref(), " km", link_count);
         let capacity_unit = unit_text(self.capacity_unit.as_deref());
         let capacities = link_spread_text(self.capacity.as_ref(), &capacity_unit, link_count);
-        let rows = [
+        let mut rows = vec![
             row("links", links),
             row("degree", degree),
             row("components", components),
             row("diameter", diameter),
             row("lengths", lengths),
-            row("capacities", capacities),
         ];
+        if shows_capacities {
+            rows.push(row("capacities", capacities));
+        }
         rows.concat()
     }
 }
@@ -188,6 +188,7 @@ impl Description {
             demand_unit: demand_unit.map(ToString::to_string),
             demands_both_ways: list.is_some_and(|list| list.undirected),
             layers: document.layers.clone(),
+            state: None,
         };
         description.add_period(document);
         description
@@ -217,12 +218,19 @@ impl Description {
 
     /// The warnings are not part of it, as they go to standard error.
     pub fn text(&self, notes: &Notes) -> String {
-        let mut text = row("format", self.format);
+        let mut text = match &self.state {
+            Some(state) => row("format", "defragsim state") + state.text(),
+            None => row("format", self.format),
+        };
         text += &row("nodes", self.nodes);
         if let Some(topology) = &self.topology {
-            text += &topology.text(self.nodes, self.links);
+            // The links of an optical state have channels instead.
+            let shows_capacities = self.state.is_none() || topology.capacity.is_some();
+            text += &topology.text(self.nodes, self.links, shows_capacities);
         }
-        text += &row("demands", self.demands_text());
+        if self.state.is_none() {
+            text += &row("demands", self.demands_text());
+        }
         if self.periods > 1 {
             text += &row("periods", self.periods);
         }

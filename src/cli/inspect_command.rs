@@ -1,8 +1,10 @@
-//! `inspect`: says what a topology or demand file holds and what was assumed in reading it, and
-//! converts it to plain CSV.
+//! `inspect`: says what a topology, a demand file, a state or a plan holds, and what was assumed in
+//! reading it. It converts links and demands to plain CSV.
 
 use std::path::Path;
 use std::sync::Arc;
+
+use serde_json::Value;
 
 use super::arguments::InspectArguments;
 use super::console::print;
@@ -11,10 +13,12 @@ use super::description::Description;
 use super::fitness;
 use super::network_file::locate;
 use super::output_file::OutputFile;
+use super::state_description::{OwnFile, PlanFigures, StateFigures};
 use crate::error::{Place, Result};
 use crate::formats::document::{self, Content, Document, Format, Options};
 use crate::formats::{Notes, Source, plain, series};
 use crate::network::Network;
+use crate::rerouting::files::read_state;
 
 pub fn inspect(arguments: &InspectArguments) -> Result<()> {
     print(&describe(arguments, &Context::of_terminal())?)
@@ -24,6 +28,10 @@ pub fn inspect(arguments: &InspectArguments) -> Result<()> {
 pub fn describe(arguments: &InspectArguments, context: &Context<'_>) -> Result<String> {
     let (source, options) = locate(&arguments.file, &arguments.reading, context)?;
     let place = source.place();
+    let own_file = OwnFile::recognise(&source);
+    if let Some(OwnFile::Plan(fields)) = own_file {
+        return describe_plan(arguments, &source, fields);
+    }
     let mut notes = Notes::default();
     let network = named_topology(arguments, context, &mut notes)?;
     let sources = files_of(source)?;
@@ -55,14 +63,49 @@ pub fn describe(arguments: &InspectArguments, context: &Context<'_>) -> Result<S
             write_plain_forms(arguments, &document, inspector.network, &place)?;
         }
     }
-    let description =
+    let mut description =
         description.ok_or_else(|| place.error("the folder has no files", "name a file"))?;
+    if matches!(own_file, Some(OwnFile::State)) {
+        description.state = state_figures(&sources[0], &mut notes);
+    }
     description.warn_if_disconnected(&place, &mut notes);
     context.warn_of_all(&notes.warnings);
     if arguments.json {
         Ok(description.json(&notes))
     } else {
         Ok(description.text(&notes))
+    }
+}
+
+fn describe_plan(arguments: &InspectArguments, source: &Source, fields: Value) -> Result<String> {
+    if arguments.csv.is_some() || arguments.demands_csv.is_some() {
+        return Err(source
+            .place()
+            .error("a plan has no links or demands to write", "name its state"));
+    }
+    let plan = PlanFigures::of(source, fields)?;
+    Ok(if arguments.json {
+        plan.json()
+    } else {
+        plan.text()
+    })
+}
+
+/// A state with a fault still has a network to describe. For a sound one, the `notes` on reading it
+/// as a bare network make way for those on reading it as a state.
+fn state_figures(source: &Source, notes: &mut Notes) -> Option<StateFigures> {
+    let mut of_state = Notes::default();
+    match read_state(source, &mut of_state) {
+        Ok(state) => {
+            *notes = of_state;
+            Some(StateFigures::of(&state))
+        }
+        Err(error) => {
+            notes.warnings.push(format!(
+                "this is no valid state, so only its network is described: {error}"
+            ));
+            None
+        }
     }
 }
 
