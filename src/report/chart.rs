@@ -10,7 +10,10 @@ pub const PERCENT: f64 = 100.0;
 #[derive(Default)]
 pub struct Content {
     pub charts: Vec<Chart>,
+    pub pictures: Vec<Picture>,
     pub tables: Vec<PageTable>,
+    /// Sentences on what is left out.
+    pub omissions: Vec<String>,
 }
 
 impl Content {
@@ -23,6 +26,24 @@ impl Content {
         if !chart.series.is_empty() {
             self.charts.push(chart);
         }
+    }
+}
+
+/// A chart or a network, as it is drawn.
+#[derive(Clone)]
+pub struct Picture {
+    /// The stem of its file.
+    pub name: String,
+    pub title: String,
+    pub caption: String,
+    pub svg: String,
+    /// Whether it takes the whole width of the page.
+    pub is_wide: bool,
+}
+
+impl Picture {
+    pub fn file_name(&self) -> String {
+        format!("{}.svg", self.name)
     }
 }
 
@@ -52,12 +73,6 @@ pub struct Chart {
     /// Empty for a chart that needs no legend.
     pub legend_title: String,
     pub series: Vec<ChartSeries>,
-}
-
-impl Chart {
-    pub fn file_name(&self) -> String {
-        format!("{}.svg", self.name)
-    }
 }
 
 /// What an axis measures.

@@ -1,8 +1,8 @@
 //! Picks what a report shows by the kind of its model.
 
-use super::chart::Content;
+use super::chart::{Content, Picture};
 use super::results::Results;
-use super::{planning, simulation};
+use super::{planning, simulation, svg};
 use crate::error::Result;
 use crate::scenario::plan_metrics;
 
@@ -12,6 +12,22 @@ pub fn of(results: &Results) -> Result<Content> {
     } else {
         simulation::content(results)
     }
+}
+
+/// The charts, and then the other pictures.
+pub fn drawn(content: &Content) -> Result<Vec<Picture>> {
+    let mut pictures = Vec::new();
+    for chart in &content.charts {
+        pictures.push(Picture {
+            name: chart.name.clone(),
+            title: chart.title.clone(),
+            caption: chart.caption.clone(),
+            svg: svg::draw(chart)?,
+            is_wide: false,
+        });
+    }
+    pictures.extend(content.pictures.iter().cloned());
+    Ok(pictures)
 }
 
 pub fn is_planning(results: &Results) -> bool {

@@ -6,8 +6,8 @@ use std::collections::HashMap;
 
 use super::chart::{Chart, ChartSeries, Content, Figure, Mark, Scale, ScaleKind, SeriesStyle};
 use super::focus::{Focus, FocusedPoint};
-use super::labels::short_key;
 use super::results::{Results, is_number, number};
+use super::wording::{capitalised, title};
 
 /// More curves than this cannot be told apart in one figure.
 const MAX_CURVES: usize = 12;
@@ -73,6 +73,20 @@ impl<'a> Curves<'a> {
         Some(Self::along(results, Some(axis_key)))
     }
 
+    /// The curves over the load factor, with each point at the load that was really offered. `None`
+    /// unless the load factor is swept, and all points have such a load.
+    pub fn over_erlangs(results: &'a Results) -> Option<Self> {
+        let mut over_load = Self::over(results, "traffic.load_factor")?;
+        over_load.x = Scale::new("Offered load (Erlang)", ScaleKind::Linear);
+        for curve in &mut over_load.curves {
+            for CurvePoint { x, point } in &mut curve.points {
+                *x = results.estimate(*point, "offered_erlangs")?.mean;
+            }
+            curve.points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        }
+        Some(over_load)
+    }
+
     /// For marks that bring their own horizontal position on `x`. They are joined along the first
     /// swept key that `joins` them, if there is one.
     pub fn joined(results: &'a Results, x: Scale, joins: impl Fn(&str) -> bool) -> Self {
@@ -92,13 +106,17 @@ impl<'a> Curves<'a> {
         let x = horizontal_scale(results, axis_key, &axis_values);
 
         let mut curves: Vec<Curve> = Vec::new();
-        let mut index_by_name = HashMap::new();
+        let mut index_by_phrases = HashMap::new();
         for (point, axis_value) in axis_values.into_iter().enumerate() {
-            let name = all_but(&results.points[point].values, axis_key).join(", ");
-            let index = *index_by_name.entry(name.clone()).or_insert(curves.len());
+            let phrases = all_but(&results.points[point].phrases, axis_key);
+            let index = *index_by_phrases
+                .entry(phrases.clone())
+                .or_insert(curves.len());
             if index == curves.len() {
-                let points = Vec::new();
-                curves.push(Curve { name, points });
+                curves.push(Curve {
+                    name: phrases.join(", "),
+                    points: Vec::new(),
+                });
             }
             curves[index].points.push(CurvePoint {
                 x: position_on(&x, axis_value),
@@ -229,7 +247,10 @@ impl<'a> Curves<'a> {
             let value = value_at(&ends[0]);
             // The curves of a stopped study may end apart.
             ends.retain(|end| value_at(end) == value);
-            note += &format!(" At {} = {value}.", self.results.keys[key]);
+            note += &format!(
+                " {}: {value}.",
+                capitalised(&title(&self.results.keys[key]))
+            );
         }
         if ends.len() < curve_count {
             note += &format!(" Only {} of the {curve_count} curves.", ends.len());
@@ -244,9 +265,11 @@ impl<'a> Curves<'a> {
 
 /// A scale of numbers if all values are numbers, or else of the first few distinct values.
 fn horizontal_scale(results: &Results, axis_key: Option<usize>, values: &[&str]) -> Scale {
-    let key = axis_key.map_or("Sweep point", |key| &results.keys[key]);
-    let preferred = PREFERRED_AXES.iter().find(|(known, _)| *known == key);
-    let label = preferred.map_or(key, |(_, label)| label);
+    let key = axis_key.map_or("sweep point", |key| &results.keys[key]);
+    let label = match PREFERRED_AXES.iter().find(|(known, _)| *known == key) {
+        Some((_, label)) => (*label).to_owned(),
+        None => capitalised(&title(key)),
+    };
     if values.iter().all(|value| is_number(value)) {
         return Scale::new(label, ScaleKind::Linear);
     }
@@ -276,7 +299,7 @@ fn all_but(texts: &[String], left_out: Option<usize>) -> Vec<&str> {
 /// Names the keys in which the series differ, which are all but the one that is `left_out`.
 fn legend_title(results: &Results, left_out: Option<usize>) -> String {
     let keys = all_but(&results.keys, left_out).into_iter();
-    keys.map(short_key).collect::<Vec<_>>().join(", ")
+    capitalised(&keys.map(title).collect::<Vec<_>>().join(", "))
 }
 
 /// As many indices below `count` as the focus holds, from the first to the last in even steps.

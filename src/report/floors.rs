@@ -97,7 +97,7 @@ impl Reference {
         chart.caption += self.explanation;
         // A lone curve has had no need of a legend.
         if chart.legend_title.is_empty() {
-            chart.legend_title = "blocking".to_owned();
+            chart.legend_title = "Blocking".to_owned();
             chart.series[0].name = "simulated".to_owned();
         }
     }

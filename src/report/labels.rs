@@ -2,22 +2,10 @@
 
 use std::collections::HashSet;
 
+use crate::picture::shorten;
+
 /// The characters that a name's number takes, with the space after it.
 const NUMBER_WIDTH: usize = 3;
-
-/// Cuts to `most` characters. It keeps both ends, where names of files differ.
-pub fn shorten(text: &str, most: usize) -> String {
-    let printable = text.replace(char::is_control, " ");
-    let characters: Vec<char> = printable.chars().collect();
-    if characters.len() <= most {
-        return printable;
-    }
-    let end_length = (most - 1) / 2;
-    let start_length = most - 1 - end_length;
-    let start = String::from_iter(&characters[..start_length]);
-    let end = String::from_iter(&characters[characters.len() - end_length..]);
-    format!("{start}…{end}")
-}
 
 /// Where shortening would make names alike, it drops what all start with, or else numbers them.
 pub fn shorten_apart(names: &[String], most: usize) -> Vec<String> {

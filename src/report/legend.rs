@@ -6,10 +6,11 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::chart::Chart;
-use super::labels::{longest, shorten, shorten_apart};
+use super::labels::{longest, shorten_apart};
 use super::pen::{
     CANVAS_WIDTH, CHARACTER_WIDTH, Canvas, Drawn, FONT, MARKER_RADIUS, PLOT_HEIGHT, Pen,
 };
+use crate::picture::shorten;
 
 const LEFT_MARGIN: i32 = 60;
 /// From the plot to the middle of the title.

@@ -9,6 +9,7 @@ mod by_period;
 mod chart;
 mod content;
 mod curves;
+mod event;
 mod events;
 mod fairness;
 mod files;
@@ -31,12 +32,15 @@ mod svg;
 #[cfg(test)]
 mod tests;
 mod thinned;
+mod wording;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
+pub use event::{EVENT_FILES, EVENT_PLAN_FILE, EVENT_STATE_FILE};
 pub use files::files;
 pub use labels::short_key;
+pub use wording::values as values_in_words;
 
 use crate::error::{Error, Result};
 use crate::formats::durable;
@@ -47,18 +51,20 @@ use results::Results;
 pub fn draw(tables: &Path, out: &Path) -> Result<PathBuf> {
     let results = Results::read(tables)?;
     let content = content::of(&results)?;
-    let charts = &content.charts;
-    let drawings: Vec<String> = charts.iter().map(svg::draw).collect::<Result<_>>()?;
+    let pictures = content::drawn(&content)?;
 
     for name in files(out) {
         let old_file = out.join(name);
         fs::remove_file(&old_file).map_err(|error| Error::output(&old_file, error))?;
     }
-    for (chart, drawing) in charts.iter().zip(&drawings) {
-        write_whole(&out.join(FIGURE_FOLDER).join(chart.file_name()), drawing)?;
+    for picture in &pictures {
+        write_whole(
+            &out.join(FIGURE_FOLDER).join(picture.file_name()),
+            &picture.svg,
+        )?;
     }
     let page = out.join(PAGE_FILE);
-    write_whole(&page, &page::html(&results, &content, &drawings))?;
+    write_whole(&page, &page::html(&results, &content, &pictures))?;
     Ok(page)
 }
 

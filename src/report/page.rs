@@ -2,7 +2,7 @@
 
 use html_escape::encode_safe as escape;
 
-use super::chart::{Chart, Content, PageTable};
+use super::chart::{Content, PageTable, Picture};
 use super::files::FIGURE_FOLDER;
 use super::results::Results;
 
@@ -12,23 +12,23 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff; 
 main { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 480px), 1fr)); \
     gap: 1.5em 2em }
 figure { margin: 0 } svg { width: 100%; height: auto } h2 { font-size: 1.1em; margin: 1.2em 0 .3em }
-figcaption { color: #555; font-size: .9em }
+figcaption { color: #555; font-size: .9em } .whole-row { grid-column: 1 / -1 }
 .warning { border-left: 4px solid #d55e00; background: #fdf1e8; padding: .5em 1em }
 .wide { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .15em .8em; text-align: right; border-bottom: 1px solid #ddd; \
     white-space: nowrap }";
 
-/// `drawings` holds the SVG of each chart.
-pub fn html(results: &Results, content: &Content, drawings: &[String]) -> String {
+pub fn html(results: &Results, content: &Content, pictures: &[Picture]) -> String {
     let mut page = head(results);
     page += &run_count(results);
     page += &warnings(results);
     page += &findings(results);
     page += "<main>\n";
-    for (chart, drawing) in content.charts.iter().zip(drawings) {
-        page += &figure(chart, drawing);
-    }
+    page.extend(pictures.iter().map(figure));
     page += "</main>\n";
+    for omission in &content.omissions {
+        page += &format!("<p>{}</p>\n", escape(omission));
+    }
     for table in content.tables.iter().filter(|table| !table.rows.is_empty()) {
         page += &table_section(table);
     }
@@ -89,12 +89,18 @@ fn findings(results: &Results) -> String {
         .collect()
 }
 
-fn figure(chart: &Chart, drawing: &str) -> String {
-    let title = escape(&chart.title);
-    let caption = escape(&chart.caption);
-    let file = chart.file_name();
+fn figure(picture: &Picture) -> String {
+    let class = if picture.is_wide {
+        " class=\"whole-row\""
+    } else {
+        ""
+    };
+    let title = escape(&picture.title);
+    let caption = escape(&picture.caption);
+    let drawing = &picture.svg;
+    let file = picture.file_name();
     format!(
-        "<figure>\n<h2>{title}</h2>\n{drawing}\
+        "<figure{class}>\n<h2>{title}</h2>\n{drawing}\
          <figcaption>{caption} <code>{FIGURE_FOLDER}/{file}</code></figcaption>\n</figure>\n"
     )
 }

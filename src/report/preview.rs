@@ -4,16 +4,16 @@ use std::path::Path;
 
 use super::results::Results;
 use super::summary_table::summary_table;
-use super::{content, planning, simulation, svg};
+use super::{content, planning, simulation};
 use crate::error::Result;
 
 /// The name and the SVG of each figure, in the order of the page.
 pub fn figures(folder: &Path) -> Result<Vec<(String, String)>> {
-    let charts = content::of(&Results::read(folder)?)?.charts;
-    let drawings = charts
-        .iter()
-        .map(|chart| Ok((chart.name.clone(), svg::draw(chart)?)));
-    drawings.collect()
+    let pictures = content::drawn(&content::of(&Results::read(folder)?)?)?;
+    Ok(pictures
+        .into_iter()
+        .map(|picture| (picture.name, picture.svg))
+        .collect())
 }
 
 /// The main metrics at each sweep point, as text. The first row has the titles.

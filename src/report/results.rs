@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use csv::StringRecord;
 use serde_json::Value;
 
+use super::wording;
 use crate::error::{Error, Place, Result};
 use crate::formats::cell::unguard;
 use crate::stats::Estimate;
@@ -17,7 +18,7 @@ use crate::stats::Estimate;
 const BUFFER_BYTES: usize = 1 << 16;
 
 pub struct Results {
-    folder: PathBuf,
+    pub folder: PathBuf,
     /// Null if there is none.
     pub manifest: Value,
     /// The swept keys.
@@ -32,6 +33,8 @@ pub struct Results {
 pub struct PointResults {
     /// One for each swept key, as it is shown.
     pub values: Vec<String>,
+    /// The same in words that need no key beside them.
+    pub phrases: Vec<String>,
     /// The same, as the tables have them.
     cells: Vec<String>,
     /// One for each column.
@@ -40,7 +43,7 @@ pub struct PointResults {
 
 impl PointResults {
     pub fn name(&self) -> String {
-        self.values.join(", ")
+        self.phrases.join(", ")
     }
 }
 
@@ -68,7 +71,6 @@ impl Results {
         let mut summary = TableReader::open(folder.join("summary.csv"))?;
         // The swept keys are the columns before this one.
         let key_count = summary.position("replications")?;
-        let interruptions = summary.position("interruptions").ok();
         let mut points = Vec::new();
         let mut row = StringRecord::new();
         while summary.read_row(&mut row)? {
@@ -81,22 +83,42 @@ impl Results {
             let finished_runs = &row[key_count];
             if finished_runs != "0" {
                 let cells = row.iter().take(key_count).map(unguard);
-                let interrupts = interruptions.is_some_and(|column| !row[column].is_empty());
                 points.push(PointResults {
-                    values: cells.clone().map(|cell| shown(cell, interrupts)).collect(),
+                    values: Vec::new(),
+                    phrases: Vec::new(),
                     cells: cells.map(str::to_owned).collect(),
                     numbers: row.iter().map(number).collect(),
                 });
             }
         }
         let titles = || summary.header.iter().map(str::to_owned);
-        Ok(Self {
+        let mut results = Self {
             folder: folder.to_owned(),
             manifest: read_manifest(folder).unwrap_or_default(),
             keys: titles().take(key_count).collect(),
             points,
             summary_columns: titles().zip(0..).collect(),
-        })
+        };
+        for key in 0..key_count {
+            results.put_in_words(key);
+        }
+        Ok(results)
+    }
+
+    /// Gives each point its value and its phrase for the swept key at this position.
+    fn put_in_words(&mut self, key: usize) {
+        let cells: Vec<&str> = self
+            .points
+            .iter()
+            .map(|point| &point.cells[key][..])
+            .collect();
+        let values = wording::values(&self.keys[key], &cells);
+        let phrases = wording::phrases(&self.keys[key], &cells);
+        for (point, (value, phrase)) in values.iter().zip(&phrases).enumerate() {
+            let interrupts = self.estimate(point, "interruptions").is_some();
+            self.points[point].values.push(shown(value, interrupts));
+            self.points[point].phrases.push(shown(phrase, interrupts));
+        }
     }
 
     pub fn has_metric(&self, metric: &str) -> bool {

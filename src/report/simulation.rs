@@ -8,13 +8,16 @@ use super::events::{DefragEvents, saving_scale};
 use super::over_time::OverTime;
 use super::results::Results;
 use super::summary_table::{SummaryColumn, summary_table};
-use super::{fairness, floors, links, over_cycle};
+use super::{event, fairness, floors, links, over_cycle};
 use crate::error::Result;
 
-const FIGURES: [&str; 17] = [
+const FIGURES: [&str; 22] = [
     "target-load",
     "load-by-moves",
     "blocking",
+    "blocking-erlang",
+    "bandwidth-blocking",
+    "bandwidth-blocking-erlang",
     "load-over-cycle",
     "blocking-over-cycle",
     "blocking-by-size",
@@ -29,6 +32,8 @@ const FIGURES: [&str; 17] = [
     "gos",
     "shortest-path-share",
     "link-utilization",
+    "busiest-links",
+    "event",
 ];
 
 pub const SUMMARY_COLUMNS: [SummaryColumn; 12] = [
@@ -70,7 +75,13 @@ pub fn content(results: &Results) -> Result<Content> {
 
     plot_target_load(&curves, &mut content);
     plot_load_by_moves(results, &mut content);
-    plot_blocking(results, &curves, &mut content);
+    plot_blocking(results, &curves, "", &mut content);
+    // Under a target, the load factor is only where the search starts.
+    if !results.has_metric("target_erlangs")
+        && let Some(over_erlangs) = Curves::over_erlangs(results)
+    {
+        plot_blocking(results, &over_erlangs, "-erlang", &mut content);
+    }
     plot_dropped(&curves, &mut content);
     over_cycle::plot(results, &focus, &time, &mut content)?;
     plot_mean_bandwidth(&curves, &bandwidth, &mut content);
@@ -92,6 +103,7 @@ pub fn content(results: &Results) -> Result<Content> {
         .tables
         .push(summary_table(results, &SUMMARY_COLUMNS));
     links::plot(results, &focus, &mut content)?;
+    event::draw(results, &mut content)?;
     Ok(content)
 }
 
@@ -128,7 +140,8 @@ fn plot_load_by_moves(results: &Results, content: &mut Content) {
     });
 }
 
-fn plot_blocking(results: &Results, curves: &Curves<'_>, content: &mut Content) {
+/// `ending` tells the names of these figures from those over another axis.
+fn plot_blocking(results: &Results, curves: &Curves<'_>, ending: &str, content: &mut Content) {
     let points = 0..results.points.len();
     let mut estimates = points.filter_map(|point| results.estimate(point, "blocking"));
     let mut caption = INTERVALS.to_owned();
@@ -136,12 +149,32 @@ fn plot_blocking(results: &Results, curves: &Curves<'_>, content: &mut Content) 
         caption += " An arrow marks the upper limit where no request was blocked.";
     }
     let figure = Figure {
-        name: "blocking",
+        name: &format!("blocking{ending}"),
         title: "Blocking",
         caption: &caption,
         y: Scale::new("Blocking (share of requests)", ScaleKind::Log),
     };
     floors::plot_blocking(results, curves, &figure, content);
+
+    if (0..results.points.len()).any(|point| sizes_matter(results, point)) {
+        let figure = Figure {
+            name: &format!("bandwidth-blocking{ending}"),
+            title: "Bandwidth blocking",
+            y: Scale::new("Blocking (share of bandwidth)", ScaleKind::Log),
+            ..figure
+        };
+        curves.plot_metric(content, figure, "bandwidth_blocking", AS_IS);
+    }
+}
+
+/// With requests of one size, the two kinds of blocking differ only by rounding.
+fn sizes_matter(results: &Results, point: usize) -> bool {
+    const ROUNDING: f64 = 1e-6;
+    let mean = |metric| Some(results.estimate(point, metric)?.mean);
+    let both = mean("blocking").zip(mean("bandwidth_blocking"));
+    both.is_some_and(|(of_requests, of_bandwidth)| {
+        (of_requests - of_bandwidth).abs() > ROUNDING * of_requests
+    })
 }
 
 fn plot_dropped(curves: &Curves<'_>, content: &mut Content) {

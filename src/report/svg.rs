@@ -4,12 +4,12 @@ use plotters::prelude::*;
 
 use super::axis::Axis;
 use super::chart::{Chart, ChartSeries, Mark};
-use super::labels::shorten;
 use super::legend::Legend;
 use super::pen::{
     CANVAS_WIDTH, CHARACTER_WIDTH, Canvas, Drawn, FONT, MARKER_RADIUS, PLOT_HEIGHT, Pen, Pixel,
 };
 use crate::error::{Error, Result};
+use crate::picture::shorten;
 
 /// plotters draws on whole pixels. So the canvas is this many times as fine as it is shown.
 const FINENESS: u32 = 3;

@@ -82,3 +82,22 @@ fn one_period_has_no_figures_by_period() {
         assert!(chart(&content, "objective").is_some());
     }
 }
+
+#[test]
+fn the_axis_in_erlang_has_the_load_that_was_offered() {
+    let settings = [
+        ("traffic.load_factor", "[1,1.2]"),
+        ("replications", "2"),
+        ("run.requests", "2000"),
+    ];
+    let (summary, content) = run("flexgrid-deeprmsa", &settings);
+    let curves = &chart(&content, "bandwidth-blocking-erlang").unwrap().series;
+    let names: Vec<&str> = curves.iter().map(|curve| &curve.name[..]).collect();
+    assert_eq!(names, ["by length", "by hops, in spectrum order"]);
+    // Redrawing times above twice the mean leaves this share of an exponential load.
+    let kept_share = 1.0 - 2.0 / (2_f64.exp() - 1.0);
+    let marks = &curves[0].marks;
+    assert!((marks[1].x - 1.2 * 250.0 * kept_share).abs() < 1e-6);
+    let measured = summary.points()[1].estimate("bandwidth_blocking").unwrap();
+    assert_eq!(marks[1].y, measured.mean);
+}

@@ -2,13 +2,14 @@
 //! about.
 
 use std::collections::HashSet;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::folder::{self, ResultFolder};
-use super::manifest::{MANIFEST_FILE, Manifest};
+use super::manifest::{MANIFEST_FILE, Manifest, ShownEvent};
 use super::options::RunOptions;
 use super::outline::Outline;
+use super::record::SavedRun;
 use super::samples::wanted_replications;
 use super::shard::Shard;
 use super::store::{RunKey, Store};
@@ -122,6 +123,7 @@ fn write_runs(
     let mut manifest = outline.manifest.clone();
     let mut tables = TableFiles::create(outline, into).map_err(unwritable)?;
     let mut number = 0;
+    let mut run_of_event = None;
     for (point, &count) in outline.points.iter().zip(replication_counts) {
         for replication in 0..count {
             let run = point.run(replication);
@@ -131,7 +133,13 @@ fn write_runs(
                     point,
                     replication,
                 };
-                tables.add(&label, store.read(run)?).map_err(unwritable)?;
+                let saved = store.read(run)?;
+                // The last point of a sweep mostly has the highest load and the best optimizer.
+                if let Some(time) = saved.outcome.event_time {
+                    manifest.event = Some(ShownEvent { run: number, time });
+                    run_of_event = Some(run);
+                }
+                tables.add(&label, saved).map_err(unwritable)?;
                 manifest.finished_runs += 1;
             } else if failed.contains(&run) {
                 manifest.failed_runs.push(number);
@@ -140,6 +148,18 @@ fn write_runs(
         }
     }
     tables.finish().map_err(unwritable)?;
+    if let Some(run) = run_of_event {
+        write_event(store.read(run)?, into).map_err(unwritable)?;
+    }
     manifest.runs = number;
     Ok(manifest)
+}
+
+fn write_event(saved: SavedRun, into: &Path) -> io::Result<()> {
+    saved.read_parts(|name, part| {
+        if !report::EVENT_FILES.contains(&name) {
+            return Ok(());
+        }
+        durable::create(&into.join(name), |file| io::copy(part, file).map(drop))
+    })
 }

@@ -162,7 +162,8 @@ fn result_files(folder: &Path) -> Vec<PathBuf> {
     files.extend(snapshots::files(folder));
     let run_tables: BTreeSet<&str> = RUN_TABLES.iter().map(|table| table.file).collect();
     let last_files = [RUNS_FILE, SUMMARY_FILE, MANIFEST_FILE];
-    for name in run_tables.into_iter().chain(last_files) {
+    let names = report::EVENT_FILES.into_iter().chain(run_tables);
+    for name in names.chain(last_files) {
         // A link that leads nowhere is in the way too.
         if folder.join(name).symlink_metadata().is_ok() {
             files.push(PathBuf::from(name));

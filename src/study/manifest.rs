@@ -38,9 +38,18 @@ pub(super) struct Manifest {
     /// About the tightest cuts.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub findings: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub event: Option<ShownEvent>,
     pub scenario: Value,
     /// SHA-256 hashes, by the names in the scenario.
     pub inputs: BTreeMap<String, String>,
+}
+
+/// The defragmentation whose state and plan lie in the folder.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct ShownEvent {
+    pub run: usize,
+    pub time: f64,
 }
 
 impl Manifest {

@@ -37,6 +37,9 @@ pub(super) struct Outcome {
     pub trend_step: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub floor: Option<SavedFloor>,
+    /// The time of the defragmentation whose state and plan are among the parts, for the report.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub event_time: Option<f64>,
 }
 
 /// The name of each part, with its length in bytes.

@@ -9,12 +9,15 @@ use super::rows::Rows;
 use super::saved_floor::SavedFloor;
 use super::sizes::SizeCounts;
 use super::snapshots;
-use super::tables::{DefragRow, FloorRow, LinkRow, OutageRow, RequestRow, SampleRow, TimingRow};
+use super::tables::{
+    DefragRow, FloorRow, LinkRow, NodeRow, OutageRow, RequestRow, SampleRow, TimingRow,
+};
 use crate::engine::{
     DefragRecord, Log, Measurement, OutageRecord, RepackRecord, RequestRecord, Sample, Schedule,
     run_to_end,
 };
 use crate::error::Result;
+use crate::report::{EVENT_PLAN_FILE, EVENT_STATE_FILE};
 use crate::rerouting::files::{plan_text, state_text};
 use crate::scenario::SimulationSetup;
 use crate::stats::{RunningMean, steps_to_same_phase};
@@ -36,6 +39,8 @@ pub(super) fn run(
         setup,
         rows,
         defrag_count: 0,
+        wants_event: replication == 0,
+        event_time: None,
         sizes: SizeCounts::of(setup),
         distances: DistanceCounts::new(&setup.fabric.network),
         trend: Trend::new(&setup.schedule_at(load_factor)),
@@ -47,6 +52,7 @@ pub(super) fn run(
         sizes,
         distances,
         trend,
+        event_time,
         ..
     } = log;
 
@@ -59,16 +65,24 @@ pub(super) fn run(
     for link in setup.fabric.network.link_ids() {
         rows.add(LinkRow::new(&setup.fabric, link, engine.utilization(link)))?;
     }
+    let network = &setup.fabric.network;
+    for row in network
+        .node_ids()
+        .filter_map(|node| NodeRow::new(network, node))
+    {
+        rows.add(row)?;
+    }
 
     let mut outcome = measured_outcome(setup, replication, &engine.measurement());
+    outcome.event_time = event_time;
     let load = setup.load_metrics(load_factor, engine.now());
     outcome.metrics.extend(load);
     if let Some(target) = target {
         outcome.metrics.extend(target.metrics());
     }
     if let Some(floor) = floors.floor(setup, load_factor) {
-        rows.add(FloorRow::new(&floor, &setup.fabric.network))?;
-        outcome.floor = Some(SavedFloor::of(&floor, &setup.fabric.network));
+        rows.add(FloorRow::new(&floor, network))?;
+        outcome.floor = Some(SavedFloor::of(&floor, network));
     }
     if setup.should_be_stationary() {
         outcome.trend = trend.values;
@@ -139,6 +153,10 @@ struct RunLog<'a, 'r> {
     setup: &'a SimulationSetup,
     rows: &'a mut Rows<'r>,
     defrag_count: usize,
+    /// Whether the next defragmentation with a move is to be kept for the report.
+    wants_event: bool,
+    /// When the one that was kept took place.
+    event_time: Option<f64>,
     sizes: Option<SizeCounts>,
     distances: DistanceCounts,
     trend: Trend,
@@ -155,14 +173,38 @@ impl RunLog<'_, '_> {
     /// Returns the common start of the files' names.
     fn write_snapshot(&mut self, record: &DefragRecord<'_>) -> Result<String> {
         let stem = snapshots::stem(self.defrag_count);
-        let mut add_file = |ending, text: &str| self.rows.add_file(format!("{stem}{ending}"), text);
-        add_file(snapshots::STATE_ENDING, &state_text(record.state))?;
-        let plan = plan_text(record.state, record.plan, record.effect, &record.provenance);
-        add_file(snapshots::PLAN_ENDING, &plan)?;
+        let name = |ending| format!("{stem}{ending}");
+        self.write_state_and_plan(
+            record,
+            name(snapshots::STATE_ENDING),
+            name(snapshots::PLAN_ENDING),
+        )?;
         if let Some(migration) = &record.plan.details.migration {
-            add_file(snapshots::DEPENDENCIES_ENDING, &migration.dot)?;
+            self.rows
+                .add_file(name(snapshots::DEPENDENCIES_ENDING), &migration.dot)?;
         }
         Ok(stem)
+    }
+
+    fn write_event(&mut self, record: &DefragRecord<'_>) -> Result<()> {
+        self.wants_event = false;
+        self.event_time = Some(self.setup.clock().in_file(record.time));
+        self.write_state_and_plan(
+            record,
+            EVENT_STATE_FILE.to_owned(),
+            EVENT_PLAN_FILE.to_owned(),
+        )
+    }
+
+    fn write_state_and_plan(
+        &mut self,
+        record: &DefragRecord<'_>,
+        state_name: String,
+        plan_name: String,
+    ) -> Result<()> {
+        self.rows.add_file(state_name, &state_text(record.state))?;
+        let plan = plan_text(record.state, record.plan, record.effect, &record.provenance);
+        self.rows.add_file(plan_name, &plan)
     }
 }
 
@@ -184,10 +226,13 @@ impl Log for RunLog<'_, '_> {
     }
 
     fn wants_defrags(&self) -> bool {
-        self.setup.logs_defrags || self.setup.logs_snapshots
+        self.setup.logs_defrags || self.setup.logs_snapshots || self.wants_event
     }
 
     fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()> {
+        if self.wants_event && !record.plan.steps.is_empty() {
+            self.write_event(record)?;
+        }
         let snapshot = if self.setup.logs_snapshots {
             Some(self.write_snapshot(record)?)
         } else {

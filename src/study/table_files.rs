@@ -13,6 +13,7 @@ use super::rows::RUN_NUMBER;
 use super::snapshots;
 use super::tables::{Columns, Number, RUNS_FILE};
 use crate::formats::durable;
+use crate::report::EVENT_FILES;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -93,6 +94,8 @@ impl<'a> TableFiles<'a> {
             let mut tables = self.run_tables.iter_mut();
             match tables.find(|(name, _)| *name == part_name) {
                 Some((_, table)) => copy_rows(part, &row_start, &number, table),
+                // Only one run's event is published.
+                None if EVENT_FILES.contains(&part_name) => Ok(()),
                 None => {
                     let path = part_name.replace(RUN_NUMBER, &number);
                     snapshots::write(self.folder, &path, part)

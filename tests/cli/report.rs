@@ -11,15 +11,15 @@ use crate::support::{Lab, assert_contains, assert_lacks};
 
 /// What the tests read of an SVG.
 #[derive(Default)]
-struct Figure {
+pub struct Figure {
     /// All its text, joined.
-    text: String,
+    pub text: String,
     /// The attributes of each polygon, as they are written. A curve's markers are polygons.
     polygons: Vec<String>,
 }
 
 /// Fails unless the SVG is well-formed.
-fn parse(svg: &str) -> Figure {
+pub fn parse(svg: &str) -> Figure {
     let mut reader = Reader::from_str(svg);
     let mut figure = Figure::default();
     loop {
@@ -61,6 +61,9 @@ fn a_run_draws_every_figure_and_report_draws_the_same_from_the_tables() {
     let page = &drawn["report.html"];
     for name in [
         "blocking",
+        "blocking-erlang",
+        "bandwidth-blocking",
+        "bandwidth-blocking-erlang",
         "bandwidth-over-time",
         "saving-per-event",
         "saving-by-budget",
