@@ -2,7 +2,7 @@
 //!
 //! The columns of all models are tried, and those in which no point has a value are left out.
 
-use crate::report::short_key;
+use crate::report::{short_key, values_in_words};
 use crate::scenario::{TargetLoad, plan_metrics};
 use crate::study::{BLOCKING_FLOOR, CUT_BLOCKING, PointSummary, Summary};
 
@@ -84,10 +84,11 @@ pub fn table(summary: &Summary) -> String {
         columns: Vec::new(),
     };
     for key in summary.keys() {
-        table.add(short_key(key), |point| point.setting(key));
+        table.add_key(key);
     }
     table.add_replications();
     table.add_main_result();
+    table.add_moves();
     table.add_means();
 
     let mut text = table.text();
@@ -107,7 +108,21 @@ struct ClosingTable<'a> {
 impl ClosingTable<'_> {
     /// Adds a column, unless no point has a value for it.
     fn add(&mut self, title: &str, cell_of: impl Fn(&PointSummary) -> Option<String>) {
-        let values: Vec<Option<String>> = self.points.iter().map(cell_of).collect();
+        self.add_values(title, self.points.iter().map(cell_of).collect());
+    }
+
+    fn add_key(&mut self, key: &str) {
+        let settings: Vec<String> = self
+            .points
+            .iter()
+            .filter_map(|point| point.setting(key))
+            .collect();
+        let cells: Vec<&str> = settings.iter().map(String::as_str).collect();
+        let values = values_in_words(key, &cells).into_iter();
+        self.add_values(short_key(key), values.map(Some).collect());
+    }
+
+    fn add_values(&mut self, title: &str, values: Vec<Option<String>>) {
         if values.iter().all(Option::is_none) {
             return;
         }
@@ -145,6 +160,28 @@ impl ClosingTable<'_> {
             });
             self.add("paired change", |point| {
                 Some(point.difference("blocking")?.text(PERCENT))
+            });
+            self.add_bandwidth_blocking();
+        }
+    }
+
+    /// Only on a flexible grid, where large requests are blocked far more often than small ones.
+    fn add_bandwidth_blocking(&mut self) {
+        self.add("of bandwidth %", |point| {
+            point.estimate("mean_fragmentation")?;
+            Some(point.estimate("bandwidth_blocking")?.text(PERCENT))
+        });
+    }
+
+    /// The moves for 100 requests, if any point has some.
+    fn add_moves(&mut self) {
+        let moves_at = |point: &PointSummary| {
+            let per_request = point.estimate("reroutings")?.mean / point.estimate("offered")?.mean;
+            Some(PERCENT * per_request).filter(|moves| moves.is_finite())
+        };
+        if self.points.iter().any(|point| moves_at(point) > Some(0.0)) {
+            self.add("moves/100", |point| {
+                Some(format!("{:.1}", moves_at(point)?))
             });
         }
     }
