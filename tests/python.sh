@@ -9,9 +9,10 @@ trap 'rm -rf "$scratch"' EXIT
 export CARGO_TARGET_DIR=$root/target
 export PIP_DISABLE_PIP_VERSION_CHECK=1 PYTHONDONTWRITEBYTECODE=1
 
-if ! python3 -c 'import ensurepip' 2>/dev/null; then
+# The page of `show` is tested in Chromium.
+if ! python3 -c 'import ensurepip' 2>/dev/null || ! hash chromium chromedriver 2>/dev/null; then
     apt-get update
-    apt-get install -y --no-install-recommends python3-venv
+    apt-get install -y --no-install-recommends python3-venv chromium chromium-driver
 fi
 python3 -m venv "$scratch/tools"
 "$scratch/tools/bin/pip" install --quiet maturin
@@ -30,7 +31,7 @@ defragsim run starter --out by-command
 python -c 'import defragsim; print(defragsim.run("starter", out="by-function"))'
 cmp by-command/summary.csv by-function/summary.csv
 
-pip install --quiet "$wheel[all]" networkx pytest ruff mypy matplotlib pandas-stubs
+pip install --quiet "$wheel[all]" networkx selenium pytest ruff mypy matplotlib pandas-stubs
 python -m mypy.stubtest defragsim._native
 python "$root/scripts/plot.py" by-command
 python "$root/examples/learn_routing.py"

@@ -1,4 +1,4 @@
-"""`inspect`, `defrag` and `verify`. A keyword is the flag of the same name, and the result is the command's JSON."""
+"""The commands on single files. A keyword is the flag of the same name, and a dictionary is the command's JSON."""
 
 import json
 import os
@@ -7,6 +7,7 @@ from typing import Any
 
 from . import _native
 from ._inputs import Inputs, Path
+from ._pictures import Drawing
 from .errors import IncompleteDrainError, warn_of_all
 
 Document = Path | Mapping[str, Any]
@@ -26,10 +27,10 @@ def inspect(
     demands_csv: Path | None = None,
     force: bool = False,
 ) -> dict[str, Any]:
-    """Describes a network or some demands, with every assumption made in reading them.
+    """Describes a network, demands, a state or a plan, with every assumption made in reading them.
 
     `source` and `topology` are each the name of a built-in network, a path, a NetworkX graph, a DataFrame, or a
-    dictionary in node-link form.
+    dictionary, such as a graph in node-link form.
     """
     inputs = Inputs()
     flags = _flags(
@@ -45,7 +46,7 @@ def inspect(
         demands_csv=demands_csv,
         force=force,
     )
-    return _as_json(call("inspect", flags, [inputs.name_of(source, "source")], inputs))
+    return _as_json(_call("inspect", flags, [inputs.name_of(source, "source")], inputs))
 
 
 def defrag(
@@ -90,7 +91,7 @@ def defrag(
         dot=dot,
         force=force,
     )
-    answer = call("defrag", flags, [inputs.name_of(state, "state")], inputs)
+    answer = _call("defrag", flags, [inputs.name_of(state, "state")], inputs)
     plan = _as_json(answer)
     if answer.shortfall is not None:
         raise IncompleteDrainError(answer.shortfall, plan)
@@ -123,10 +124,26 @@ def verify(
         technique=technique,
     )
     files = [inputs.name_of(state, "state"), inputs.name_of(plan, "plan")]
-    return _as_json(call("verify", flags, files, inputs))
+    return _as_json(_call("verify", flags, files, inputs))
 
 
-def call(command: str, flags: list[str], files: list[str], inputs: Inputs) -> _native.Answer:
+def show(state: Document, plan: Document | None = None, *, topology: Any = None) -> Drawing:
+    """Draws a state and the moves of a plan. Each is a path or a dictionary. Nothing is written until you `save`.
+
+    `topology` is a file or a NetworkX graph that has the coordinates of the nodes.
+    """
+    inputs = Inputs()
+    files = [inputs.name_of(state, "state")]
+    if plan is not None:
+        files.append(inputs.name_of(plan, "plan"))
+    flags = _flags(topology=None if topology is None else inputs.name_of(topology, "topology"))
+    # The ending of the name picks what is drawn.
+    picture = _call("show", [*flags, "--out=picture.svg"], files, inputs)
+    page = _native.call(["show", *flags, "--out=page.html", "--", *files], inputs.native)
+    return Drawing(picture.text, page.text)
+
+
+def _call(command: str, flags: list[str], files: list[str], inputs: Inputs) -> _native.Answer:
     # No shell is involved, and after `--` no file can pass for a flag.
     answer = _native.call([command, *flags, "--", *files], inputs.native)
     warn_of_all(answer.warnings)

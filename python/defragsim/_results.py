@@ -5,12 +5,12 @@ import json
 import pathlib
 import tempfile
 import weakref
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._inputs import Path
+from ._pictures import Figure
 from ._tables import read_table
 from .errors import FailedError, InputError, warn_of_all
 
@@ -20,22 +20,6 @@ if TYPE_CHECKING:
 # They are read at once. As long as they stay the same, the folder holds the same study.
 SMALL_FILES = ("manifest.json", "summary.csv", "runs.csv")
 FORMAT = 1
-
-
-@dataclass(frozen=True)
-class Figure:
-    """A picture, which a notebook shows."""
-
-    svg: str = field(repr=False)
-
-    def save(self, path: Path) -> None:
-        """Writes it as an SVG file."""
-        if pathlib.Path(path).suffix.lower() != ".svg":
-            raise InputError(str(path), "a figure is saved as SVG", "end the name in .svg")
-        pathlib.Path(path).write_text(self.svg, encoding="utf-8")
-
-    def _repr_svg_(self) -> str:
-        return self.svg
 
 
 class Result:

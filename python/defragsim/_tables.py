@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 # Their cells may look like numbers, as the node `007` and the route `12` do, and are none.
 TEXT_COLUMNS = (
-    *("source", "target", "origin", "class", "nodes", "link_ends"),
+    *("source", "target", "origin", "class", "node", "nodes", "link_ends"),
     *("route", "links", "from_route", "from_links", "links_out", "links_in"),
     *("components_before", "components_after", "snapshot", "stopped"),
     *("trigger", "status", "transition", "action", "kind"),

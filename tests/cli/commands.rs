@@ -87,7 +87,7 @@ fn every_command_has_an_example_completions_and_a_section() {
     let overview = lab.call("--help").stdout;
     let completions = lab.succeed("completions bash").stdout;
     let commands = commands_in(&overview);
-    assert_eq!(commands.len(), 10);
+    assert_eq!(commands.len(), 11);
     for name in commands {
         let help = lab.call(&format!("{name} --help")).stdout;
         let (_, example) = help.split_once("Example:").unwrap();

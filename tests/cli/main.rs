@@ -34,6 +34,7 @@ mod reproducibility;
 mod resume;
 mod routing;
 mod shards;
+mod show;
 mod slow_moves;
 mod stepping;
 mod support;

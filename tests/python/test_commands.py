@@ -82,3 +82,14 @@ def test_an_incomplete_drain_has_its_plan():
 def test_bad_arguments_raise(state, keywords, message):
     with pytest.raises(defragsim.InputError, match=message):
         defragsim.defrag(state, **keywords)
+
+
+def test_show_draws_what_the_command_draws():
+    plan = defragsim.defrag(DATA / "tiny1.json", out="plan.json")
+    drawing = defragsim.show(DATA / "tiny1.json", plan)
+    for ending in ["svg", "html"]:
+        drawing.save(f"python.{ending}")
+        command("show", DATA / "tiny1.json", "plan.json", "--out", f"command.{ending}")
+        assert Path(f"python.{ending}").read_bytes() == Path(f"command.{ending}").read_bytes()
+    assert "<script" not in drawing._repr_html_()
+    assert defragsim.inspect(DETOUR)["state"]["connections"] == 1
