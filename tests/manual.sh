@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs the `sh` blocks of the README and the tutorial in an empty folder, and looks for each line of their `text`
-# blocks in the output. The README's commands include the tests, and install the binary that the tutorial uses.
+# Runs the `sh` blocks of some pages, each in an empty folder, and looks for each line of their `text` blocks in the
+# output. The README's commands include the tests, and install the binary that the other pages use.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -20,7 +20,12 @@ cargo() {
     fi
 }
 
-for page in README.md docs/tutorials/first-study.md; do
+pages=(
+    README.md
+    docs/tutorials/first-study.md
+    docs/guides/{compare-routing,does-defragmentation-help,flexgrid-study,read-an-interval,see-a-defragmentation}.md
+)
+for page in "${pages[@]}"; do
     folder=$(mktemp -d -p "$scratch")
     (cd "$folder" && eval "$(blocks sh "$page")") 2>&1 | tee "$scratch/output"
     while IFS= read -r line; do
