@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from . import _native
+from ._frames import as_csv
 from .errors import InputError
 
 Path = str | os.PathLike[str]
@@ -51,7 +52,7 @@ class Inputs:
         if is_graph(value):
             return self._add_graph(value)
         if is_table(value):
-            return self._add_table(value)
+            return self.add("table:unnamed", as_csv(value), value, has_lines=True)
         if isinstance(value, Mapping):
             return self.add(f"<{role}>", _json(value, role), value)
         raise InputError(
@@ -69,13 +70,6 @@ class Inputs:
     def _add_graph(self, graph: Any) -> str:
         title = " ".join(str(graph.name).split())
         return self.add(f"graph:{title}" if title else "graph:unnamed", _json(_node_link(graph), "graph"), graph)
-
-    def _add_table(self, table: Any) -> str:
-        # The rows of a square matrix are named by its index. In a list, the index only counts the rows.
-        is_matrix = sorted(map(str, table.index)) == sorted(map(str, table.columns))
-        has_named_index = any(name is not None for name in table.index.names)
-        text = table.to_csv(index=is_matrix or has_named_index, lineterminator="\n")
-        return self.add("table:unnamed", text, table, has_lines=True)
 
 
 def _node_link(graph: Any) -> dict[str, Any]:
