@@ -6,7 +6,7 @@ import pathlib
 import tempfile
 import weakref
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from . import _native
 from ._inputs import Path
@@ -28,6 +28,7 @@ class Result:
 
     def __init__(self, folder: Path, *, _scratch: "tempfile.TemporaryDirectory[str] | None" = None) -> None:
         self.folder = pathlib.Path(folder).absolute()
+        self._is_temporary = _scratch is not None
         if _scratch is not None:
             weakref.finalize(self, _scratch.cleanup)
         self._small_files = self._read_small_files()
@@ -74,6 +75,13 @@ class Result:
             hint = '; it is written with "output.requests": True' if name == "requests" else ""
             raise AttributeError(f"the result has no table or attribute {name}{hint}; its tables are {names}")
         return self.table(name)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """A temporary folder ends with its result, so a copy takes the files along."""
+        if not self._is_temporary:
+            return super().__reduce_ex__(protocol)
+        paths = [*self.folder.glob("*"), *self.folder.glob("[!.]*/**/*")]
+        return _of_files, ({path.relative_to(self.folder): path.read_bytes() for path in paths if path.is_file()},)
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *self.table_names})
@@ -143,6 +151,19 @@ def load(folder: Path) -> Result:
     if finished != planned:
         warn_of_all([f"{folder} holds only {finished} of the {planned} runs of its study"])
     return result
+
+
+def scratch_folder() -> "tempfile.TemporaryDirectory[str]":
+    return tempfile.TemporaryDirectory(prefix="defragsim-")
+
+
+def _of_files(files: dict[pathlib.Path, bytes]) -> Result:
+    scratch = scratch_folder()
+    for name, content in files.items():
+        path = pathlib.Path(scratch.name, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    return Result(scratch.name, _scratch=scratch)
 
 
 def _choices(names: list[str]) -> str:

@@ -3,13 +3,12 @@
 import operator
 import os
 import sys
-import tempfile
 from collections.abc import Callable
 
 from . import _native
 from ._inputs import Path
 from ._progress import ProgressLine, is_watched
-from ._results import Result
+from ._results import Result, scratch_folder
 from ._scenario import Scenario, ScenarioBuilder, Settings
 from .errors import InputError, warn_of_all
 
@@ -44,6 +43,8 @@ def run(
             the runs that are done and all that are to be done, several times a second.
         quiet: Show neither progress nor notes on how the inputs were read. Warnings remain.
     """
+    if out == "":
+        raise InputError("out", "the name of the folder is empty", 'name a folder, or write "." for the working one')
     builder = ScenarioBuilder()
     study = _native.Study(builder.build(scenario, settings))
     if not quiet:
@@ -56,7 +57,7 @@ def run(
 
     scratch = None
     if out is None:
-        scratch = tempfile.TemporaryDirectory(prefix="defragsim-")
+        scratch = scratch_folder()
         out = scratch.name
     line = ProgressLine(at_once=progress is True)
     shows_line = progress is True or (progress is None and not quiet and is_watched())
