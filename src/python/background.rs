@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 
+use super::calls;
 use crate::error::{Error, Result};
 use crate::solver::Interruption;
 
@@ -54,6 +55,8 @@ pub fn run_with_ticks<T: Send + 'static>(
         }
         if let Err(exception) = py.check_signals().and_then(|()| on_tick()) {
             interruption.raise();
+            // The first exception is the one to report.
+            let _ = calls::interrupt(py);
             let _ = wait(PATIENCE);
             return Err(exception);
         }

@@ -10,6 +10,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
 use super::background::lock;
+use super::calls;
 use super::draft::OwnedDraft;
 use super::views::PyArrival;
 use crate::connections::{Arrival, Candidate, RoutingPolicy};
@@ -50,14 +51,17 @@ impl Callback {
         if Interruption::is_raised_on_this_thread() || self.mishap.has_happened() {
             return None;
         }
-        Python::attach(|py| match call(self.function.bind(py)) {
-            Ok(answer) => Some(answer),
-            Err(exception) => {
-                lock(&self.mishap.0).get_or_insert(exception);
-                Interruption::of_this_thread().raise();
-                None
-            }
-        })
+        Python::attach(
+            |py| match calls::track(py, || call(self.function.bind(py))) {
+                Ok(answer) => Some(answer),
+                Err(_) if Interruption::is_raised_on_this_thread() => None,
+                Err(exception) => {
+                    lock(&self.mishap.0).get_or_insert(exception);
+                    Interruption::of_this_thread().raise();
+                    None
+                }
+            },
+        )
     }
 
     fn wrong_answer(&self, answer: &Bound<'_, PyAny>, expected: &str) -> PyErr {

@@ -6,6 +6,7 @@
 
 mod background;
 mod callbacks;
+mod calls;
 mod draft;
 mod episodes;
 mod errors;

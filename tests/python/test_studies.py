@@ -232,3 +232,72 @@ for use in ["result.summary", "import defragsim.envs"]:
 """
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "blocking %" in output and "defragsim[pandas]" in output and "defragsim[gymnasium]" in output
+
+
+@pytest.mark.parametrize(
+    ("text", "keywords"),
+    [
+        ("1,2,5\n2,3,5\n3,4,5\n4,1,5\n", {"header": None}),
+        ("1,2,5\n2,3,5\n3,4,5\n4,1,5\n", {"header": None, "index_col": 0}),
+        ("source,target,km\n1,2,5\n2,3,5\n3,1,5\n4,,\n", {}),
+        ('source,target\n"#1",b\nb,c\n', {}),
+        ("0,7,0\n7,0,9\n0,9,0\n", {"header": None}),
+    ],
+)
+def test_a_table_of_links_is_read_as_its_file_is(text, keywords):
+    Path("links.csv").write_text(text)
+    of_table, of_file = (
+        defragsim.inspect(source, links=True) for source in [pandas.read_csv("links.csv", **keywords), "links.csv"]
+    )
+    assert (of_table["nodes"], of_table["links"]) == (of_file["nodes"], of_file["links"])
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        pandas.DataFrame([(1, 3, 5)]),
+        pandas.DataFrame([[0, 0, 0], [0, 0, 5], [0, 0, 0]], index=[2, 1, 3], columns=[" 1", " 2", " 3"]),
+        pandas.DataFrame([[0, 0, 0, 0], [0, 0, 5, 5], [0, 0, 0, 0]], index=[2, 1, 3], columns=[1, 2, 3, "Total"]),
+    ],
+)
+def test_a_table_of_demands_keeps_its_nodes(matrix):
+    scenario = {
+        "network": {"topology": networkx.cycle_graph(4), "capacity": 5},
+        "traffic": {"erlangs": 3, "matrix": matrix},
+        "run": {"requests": 100},
+        "output": {"requests": True},
+    }
+    requests = defragsim.run(scenario).requests
+    assert set(zip(requests.source, requests.target, strict=True)) == {("1", "3")}
+
+
+def test_a_table_that_could_be_a_list_or_a_matrix_is_refused():
+    with pytest.raises(defragsim.InputError, match="a list or a matrix"):
+        defragsim.inspect(pandas.DataFrame([(1, 2, 5), (2, 3, 5), (3, 1, 5)]))
+
+
+def test_a_result_without_a_folder_survives_pickling():
+    result = defragsim.run(small("capacity"))
+    links = result.links
+    pickled = pickle.dumps(result)
+    del result
+    restored = pickle.loads(pickled)
+    pandas.testing.assert_frame_equal(restored.links, links)
+    assert "<svg" in restored.figures["blocking"].svg
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
+def test_ctrl_c_reaches_an_endless_function():
+    script = f"""
+import os, signal, time, defragsim
+def endless(draft):
+    os.kill(os.getpid(), signal.SIGINT)
+    while True:
+        time.sleep(0.01)
+try:
+    defragsim.run({small("capacity")}, {{"defrag.optimizer": endless, "defrag.period": 1}}, "out")
+except KeyboardInterrupt:
+    print(len(defragsim.run({small("capacity")}, out="out", force=True).runs))
+"""
+    process = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60, check=False)
+    assert (process.returncode, process.stdout) == (0, "1\n")
