@@ -17,21 +17,27 @@ from .errors import InputError
 Scenario = Path | Mapping[str, Any]
 Settings = Mapping[str, Any]
 
+# An array would pass for a sweep over its rows.
+KEYS_OF_TABLES = ("network.topology", "traffic.matrix", "demands.matrix")
+
 
 class ScenarioBuilder:
     def __init__(self) -> None:
         self.policies = Policies()
         self._inputs = Inputs()
 
-    def build(self, scenario: Scenario, *settings: Settings | None) -> _native.Scenario:
-        """Later settings override earlier ones."""
+    def build(self, scenario: Scenario, settings: Settings | None) -> _native.Scenario:
         source = self._source(scenario)
-        overrides = [override for some in settings for override in self._overrides(some)]
+        overrides = self._overrides(settings)
         built = _native.Scenario(source, self._inputs.native)
         self.policies.add_to(built)
         for key, text in overrides:
             built.set(key, text)
         return built
+
+    def text_of(self, value: Any, key: str) -> str:
+        """A value as `--set` takes it, where text stays bare. Ask for that of a function before `build`."""
+        return value if isinstance(value, str) else self._toml(value, key)
 
     def _source(self, scenario: Scenario) -> str:
         if isinstance(scenario, str | os.PathLike):
@@ -48,16 +54,14 @@ class ScenarioBuilder:
         if not isinstance(settings, Mapping):
             cause = f"a value of type {type(settings).__name__} holds no settings"
             raise InputError("settings", cause, 'give a dictionary, such as {"traffic.load_factor": 0.7}')
-        # Text stays bare, as on the command line.
-        return [
-            (str(key), value if isinstance(value, str) else self._toml(value, str(key)))
-            for key, value in settings.items()
-        ]
+        return [(str(key), self.text_of(value, str(key))) for key, value in settings.items()]
 
     def _toml(self, value: Any, key: str) -> str:
         """`key` is the dotted name of what has the value."""
         if is_graph(value) or is_table(value):
             return _quoted(self._inputs.name_of(value, key))
+        if key in KEYS_OF_TABLES and getattr(getattr(value, "dtype", None), "kind", "O") in "iuf":
+            raise InputError("settings", f"{key} cannot be an array of numbers", "give a pandas DataFrame")
         if hasattr(value, "tolist"):
             value = value.tolist()
         if isinstance(value, str | os.PathLike):

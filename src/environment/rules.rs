@@ -8,7 +8,7 @@ use super::route_menu::{Actions, RouteMenu};
 use super::run::Run;
 use crate::engine::Engine;
 use crate::error::{Place, Result};
-use crate::scenario::{Scenario, Setup, SimulationSetup, Sweep};
+use crate::scenario::{Scenario, Setup, SimulationSetup, Sweep, require_point};
 
 const OPTIMIZER: &str = "defrag.optimizer";
 const TRIGGER: &str = "defrag.trigger";
@@ -158,12 +158,7 @@ fn warning_of_sweep(sweep: &Sweep) -> String {
 }
 
 fn take_setup(mut sweep: Sweep, point: usize) -> Result<SimulationSetup> {
-    let point_count = sweep.points.len();
-    if point >= point_count {
-        let cause = format!("there is no sweep point {point}");
-        let remedy = format!("give one from 0 to {}", point_count - 1);
-        return Err(Place::new("point").error(cause, remedy));
-    }
+    require_point(point, sweep.points.len())?;
     match sweep.points.swap_remove(point).setup {
         Setup::Simulation(setup) => Ok(*setup),
         planning => Err(Place::new("model").error(

@@ -53,6 +53,10 @@ impl PyScenario {
         Ok(self.scenario.set(key, value)?)
     }
 
+    fn set_and_renumber(&mut self, key: &str, value: &str, point: usize) -> PyResult<usize> {
+        Ok(self.scenario.set_and_renumber(key, value, point)?)
+    }
+
     fn add_routing_policy(&mut self, name: &str, function: Py<PyAny>) {
         let callback = self.callback(name, function);
         self.scenario.add_routing_policy(name, callback);

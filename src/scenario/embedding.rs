@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use toml::Table;
+
+use super::axes::SweepAxes;
 use super::binding::Binding;
 use super::definition::Scenario;
 use super::extensions::Agent;
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::formats::GivenInputs;
 
 impl Scenario {
@@ -31,6 +34,31 @@ impl Scenario {
         Ok(())
     }
 
+    /// Gives a key one value, which ends any sweep over it. Returns the new number of the sweep
+    /// point that had the number `point`.
+    pub(crate) fn set_and_renumber(
+        &mut self,
+        key: &str,
+        value: &str,
+        point: usize,
+    ) -> Result<usize> {
+        let old_axes = SweepAxes::of(self)?;
+        require_point(point, old_axes.point_count)?;
+        let old_values = old_axes.combination(point).values;
+        let chosen: Table = old_axes.keys().into_iter().zip(old_values).collect();
+
+        self.set(key, value)?;
+        let axes = SweepAxes::of(self)?;
+        let keys = axes.keys();
+        let is_chosen = |&point: &usize| {
+            let mut settings = keys.iter().zip(axes.combination(point).values);
+            settings.all(|(key, value)| chosen.get(key) == Some(&value))
+        };
+        let renumbered = (0..axes.point_count).find(is_chosen);
+        renumbered
+            .ok_or_else(|| Place::new(key).error("a list cannot be given here", "give one value"))
+    }
+
     /// Replaces a word wherever a key has it as its value, also in a sweep and in a table. The
     /// sweep points keep their numbers.
     pub(crate) fn replace_value(&mut self, key: &str, old: &str, new: &str) {
@@ -47,4 +75,13 @@ impl Scenario {
             }
         }
     }
+}
+
+pub fn require_point(point: usize, point_count: usize) -> Result<()> {
+    if point < point_count {
+        return Ok(());
+    }
+    let cause = format!("there is no sweep point {point}");
+    let remedy = format!("give one from 0 to {}", point_count - 1);
+    Err(Place::new("point").error(cause, remedy))
 }

@@ -63,6 +63,8 @@ mod traffic;
 mod virtual_topology;
 
 pub use definition::Scenario;
+#[cfg(feature = "python")]
+pub use embedding::require_point;
 pub(crate) use planning::{Planner, Planning};
 pub(crate) use replications::{Precision, Replications};
 pub(crate) use setup::Setup;

@@ -309,3 +309,18 @@ def test_an_exception_of_a_python_teacher_ends_the_episode():
 def test_bad_keywords_are_refused(name, keywords, message):
     with pytest.raises(defragsim.InputError, match=message):
         gymnasium.make(name, **keywords)
+
+
+def test_a_teacher_leaves_the_sweep_points_their_numbers():
+    settings = {"traffic.load_factor": [0.5, 1, 2], "routing.policy": ["k-shortest", "least-loaded"]}
+
+    def blocked(settings, **keywords):
+        _, _, info = play(make(PROVISIONING, "capacity", settings, **keywords), first_allowed)
+        return info["blocked"]
+
+    assert blocked(settings, point=2, teacher="auto") == blocked({"traffic.load_factor": 1}) > 0
+
+
+def test_a_sweep_on_the_default_scenario_gives_a_warning():
+    with pytest.warns(defragsim.DefragsimWarning, match="takes the first"):
+        gymnasium.make(PROVISIONING, settings={"traffic.load_factor": [0.2, 1]})

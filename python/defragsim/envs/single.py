@@ -7,14 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..errors import InputError
 from . import tasks
 
 
 class _Env(gymnasium.Env[Any, Any]):
     def __init__(self, task: tasks.Task, render_mode: str | None) -> None:
-        if render_mode is not None:
-            raise InputError("render_mode", "the environment draws nothing", "leave it out")
+        tasks.refuse_rendering(render_mode)
         self._task = task
         self._episodes = task.episodes
         self.action_space = task.action_space()

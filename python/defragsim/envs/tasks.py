@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -128,6 +128,11 @@ def defragmentation(
     return Task(episodes, shows_occupancy(observation), info_at_start)
 
 
+def refuse_rendering(render_mode: str | None) -> None:
+    if render_mode is not None:
+        raise InputError("render_mode", "the environment draws nothing", "leave it out")
+
+
 def whole_number(name: str, value: Any, least: int = 0, most: int = LARGEST_NUMBER) -> int:
     if not hasattr(value, "__index__") or not least <= value <= most:
         limits = f"of {least} or more" if most == LARGEST_NUMBER else f"from {least} to {most}"
@@ -140,10 +145,21 @@ def _scenario(
 ) -> tuple[_native.Scenario, int | None]:
     if point is not None:
         point = whole_number("point", point)
-    elif scenario is None:
+    elif scenario is None and not _has_list(settings):
+        # The sweep of the default scenario is no reason for a warning.
         point = 0
-    of_teacher = None if teacher is None else {teachers_key: teacher}
-    return ScenarioBuilder().build(DEFAULT_SCENARIO if scenario is None else scenario, settings, of_teacher), point
+    builder = ScenarioBuilder()
+    teachers_text = None if teacher is None else builder.text_of(teacher, teachers_key)
+    built = builder.build(DEFAULT_SCENARIO if scenario is None else scenario, settings)
+    if teachers_text is None:
+        return built, point
+    renumbered = built.set_and_renumber(teachers_key, teachers_text, point or 0)
+    return built, None if point is None else renumbered
+
+
+def _has_list(settings: Settings | None) -> bool:
+    values = settings.values() if isinstance(settings, Mapping) else []
+    return any(isinstance(value, list | tuple | range | np.ndarray) for value in values)
 
 
 def _shares(*shape: int) -> spaces.Box:

@@ -75,12 +75,18 @@ class _VectorEnv(VectorEnv[Any, Any, Any]):
 class ProvisioningVectorEnv(_VectorEnv):
     """Many episodes of `ProvisioningEnv`, stepped on at most `jobs` threads. See `tasks.provisioning`."""
 
-    def __init__(self, num_envs: int = 1, *, jobs: int | None = None, **keywords: Any) -> None:
+    def __init__(
+        self, num_envs: int = 1, *, jobs: int | None = None, render_mode: str | None = None, **keywords: Any
+    ) -> None:
+        tasks.refuse_rendering(render_mode)
         super().__init__(num_envs, jobs, tasks.provisioning(**keywords))
 
 
 class DefragmentationVectorEnv(_VectorEnv):
     """Many episodes of `DefragmentationEnv`, stepped on at most `jobs` threads. See `tasks.defragmentation`."""
 
-    def __init__(self, num_envs: int = 1, *, jobs: int | None = None, **keywords: Any) -> None:
+    def __init__(
+        self, num_envs: int = 1, *, jobs: int | None = None, render_mode: str | None = None, **keywords: Any
+    ) -> None:
+        tasks.refuse_rendering(render_mode)
         super().__init__(num_envs, jobs, tasks.defragmentation(**keywords))
