@@ -65,8 +65,9 @@ def main() -> None:
         "the same, route and place": plain_loop(PROVISIONING, 300_000, actions="route-and-place"),
         "the same, with the occupancy": plain_loop(PROVISIONING, 100_000, observation="occupancy"),
         "provisioning, vector of 64": vector_loop(PROVISIONING, 64, 5_000_000),
+        "provisioning, vector of 128": vector_loop(PROVISIONING, 128, 10_000_000),
+        "the same, on one core": vector_loop(PROVISIONING, 128, 10_000_000, jobs=1),
         "provisioning, vector of 1024": vector_loop(PROVISIONING, 1024, 10_000_000),
-        "the same, on one core": vector_loop(PROVISIONING, 1024, 10_000_000, jobs=1),
         "defragmentation, plain loop": plain_loop(DEFRAGMENTATION, 40_000),
     }
     for workload, rate in rates.items():

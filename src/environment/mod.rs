@@ -10,6 +10,7 @@
 mod agent;
 mod batch;
 mod blocks;
+mod crew;
 mod defragmentation;
 mod episode;
 mod gauge;
