@@ -184,7 +184,14 @@ fn refuse_other_results(options: &RunOptions, store: &Store, outline: &Outline) 
     if !options.force
         && let Some(what) = other_results(&options.out, store, outline)
     {
-        return Err(holds_other_results(&options.out, &what));
+        let was_written_by_a_study = Manifest::read(&options.out).is_some() || !store.is_empty();
+        if was_written_by_a_study {
+            return Err(holds_other_results(&options.out, &what));
+        }
+        return Err(Place::new(options.out.display()).error(
+            format!("the results would overwrite a file that may be your own ({what})"),
+            "move it, or choose another folder with --out; --force overwrites it",
+        ));
     }
     Ok(())
 }

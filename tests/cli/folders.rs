@@ -6,6 +6,15 @@ use std::process::Command;
 use crate::support::Lab;
 
 #[test]
+fn a_users_own_file_is_not_called_a_result() {
+    let lab = Lab::with_one_link(5, 5.0);
+    lab.write("out/links.csv", "mine");
+    lab.call("run s.toml --out out")
+        .expect(2, &["may be your own (links.csv)"]);
+    assert_eq!(lab.read("out/links.csv"), "mine");
+}
+
+#[test]
 fn other_results_are_replaced_only_by_force() {
     let lab = Lab::with_one_link(5, 5.0);
     lab.write("out/notes.txt", "mine");
