@@ -69,12 +69,12 @@ pub fn before_and_after(story: &Story, spots: &[Point]) -> String {
             height: graph_height,
         };
         column.draw_heading(&mut canvas, graph_frame.centre().x);
-        let graph = Graph::new(before.network(), spots, graph_frame);
-        graph.draw_band(&mut canvas, &story.drained, MARKED_LINK);
+        let mut graph = Graph::new(before.network(), spots, graph_frame);
+        graph.mark(&story.drained, MARKED_LINK);
         if story.steps().len() <= MOST_ROUTES_MARKED {
             for step in story.steps() {
                 let route = &column.state.connections[step.connection].placement.route;
-                graph.draw_band(&mut canvas, route, column.movers);
+                graph.mark(route, column.movers);
             }
         }
         graph.draw(&mut canvas, &LinkLoads::of(column.state).shares);
@@ -113,12 +113,12 @@ pub fn busiest_links(
         height: graph_height(spots, LONE_COLUMN_WIDTH),
     };
     let mut canvas = Canvas::default();
-    let graph = Graph::new(network, spots, frame);
-    graph.draw_band(&mut canvas, busiest, MARKED_LINK);
+    let mut graph = Graph::new(network, spots, frame);
+    graph.mark(busiest, MARKED_LINK);
     graph.draw(&mut canvas, shares);
     let baseline = frame.bottom() + LEGEND_HEIGHT / 2.0;
     let next = draw_legend(&mut canvas, Point::new(MARGIN, baseline), "Mean load (%)");
-    let meaning = format!("The {} busiest", busiest.len());
+    let meaning = format!("The {} busiest one-way links", busiest.len());
     draw_key(
         &mut canvas,
         Point::new(next, baseline),

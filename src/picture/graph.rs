@@ -46,6 +46,11 @@ const LEGEND_FONT: Font = Font {
 };
 const SWATCH: Point = Point::new(30.0, 9.0);
 
+struct Band {
+    link: LinkId,
+    colour: &'static str,
+}
+
 /// The geometry of a network in a frame.
 pub struct Graph<'a> {
     network: &'a Network,
@@ -54,6 +59,7 @@ pub struct Graph<'a> {
     centres: Vec<Point>,
     /// By link: where it starts and ends.
     lines: Vec<[Point; 2]>,
+    bands: Vec<Band>,
     node_radius: f64,
     link_width: f64,
     font: Font,
@@ -94,27 +100,48 @@ impl<'a> Graph<'a> {
             frame,
             centres,
             lines,
+            bands: Vec::new(),
             node_radius: sized(NODE_RADII),
             link_width,
             font: Font::of_size(sized(FONT_SIZES)).anchored(Anchor::Middle),
         }
     }
 
-    /// A band that marks some links. Draw it before them.
-    pub fn draw_band(&self, canvas: &mut Canvas, links: &[LinkId], colour: &'static str) {
-        for &link in links {
-            let [from, to] = self.lines[link];
-            canvas.line(
-                from,
-                to,
-                Stroke::solid(colour, BAND_WIDTH * self.link_width),
-            );
-        }
+    /// Marks some links by a band around them, when the graph is drawn.
+    pub fn mark(&mut self, links: &[LinkId], colour: &'static str) {
+        self.bands
+            .extend(links.iter().map(|&link| Band { link, colour }));
     }
 
     /// `shares` has the load of each link, or `None` if it is out of service.
     pub fn draw(&self, canvas: &mut Canvas, shares: &[Option<f64>]) {
-        for (link, &[from, to]) in LinkId::enumerate(&self.lines) {
+        // Marked links come last, as parallel ones would hide their bands.
+        let is_marked = |link: &LinkId| self.bands.iter().any(|band| band.link == *link);
+        let links = LinkId::enumerate(&self.lines).map(|(link, _)| link);
+        let (marked, plain): (Vec<LinkId>, Vec<LinkId>) = links.partition(is_marked);
+        self.draw_links(canvas, &plain, shares);
+        for band in &self.bands {
+            let [from, to] = self.lines[band.link];
+            canvas.line(
+                from,
+                to,
+                Stroke::solid(band.colour, BAND_WIDTH * self.link_width),
+            );
+        }
+        self.draw_links(canvas, &marked, shares);
+        for node in self.network.node_ids() {
+            canvas.node(
+                self.centres[node],
+                self.node_radius,
+                self.network.name(node),
+            );
+        }
+        self.draw_names(canvas);
+    }
+
+    fn draw_links(&self, canvas: &mut Canvas, links: &[LinkId], shares: &[Option<f64>]) {
+        for &link in links {
+            let [from, to] = self.lines[link];
             let name = route_in_words(self.network, &[link]);
             let tooltip = match shares[link] {
                 Some(share) => format!("{name}: {:.0}% full", 100.0 * share),
@@ -127,14 +154,6 @@ impl<'a> Graph<'a> {
             };
             canvas.link(link.index(), from, to, stroke, &tooltip);
         }
-        for node in self.network.node_ids() {
-            canvas.node(
-                self.centres[node],
-                self.node_radius,
-                self.network.name(node),
-            );
-        }
-        self.draw_names(canvas);
     }
 
     /// A name goes to the side of its node that is farthest from its links, of those where it

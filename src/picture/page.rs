@@ -66,9 +66,9 @@ fn graph_svg(story: &Story, spots: &[Point]) -> String {
         width: GRAPH_WIDTH,
         height: graph_height(spots, GRAPH_WIDTH),
     };
-    let graph = Graph::new(story.state.network(), spots, frame);
+    let mut graph = Graph::new(story.state.network(), spots, frame);
     let mut canvas = Canvas::default();
-    graph.draw_band(&mut canvas, &story.drained, palette::MARKED_LINK);
+    graph.mark(&story.drained, palette::MARKED_LINK);
     canvas.layer("routes");
     graph.draw(&mut canvas, &LinkLoads::of(&story.state).shares);
     let legend_start = Point::new(0.0, frame.bottom() + LEGEND_HEIGHT / 2.0);

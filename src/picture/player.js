@@ -17,7 +17,8 @@ const FONT = "11px system-ui, sans-serif";
 // A marked route is this many times as wide as a link.
 const BAND_WIDTH = 4;
 
-const linkLines = [...document.querySelectorAll("[data-link]")];
+// Marked links are drawn last, so the lines are sorted by their numbers.
+const linkLines = [...document.querySelectorAll("[data-link]")].sort((a, b) => a.dataset.link - b.dataset.link);
 const rowOfPool = new Map(rows.map((link, row) => [link, row]));
 const isMover = new Set(moves.map((move) => move.index));
 

@@ -90,8 +90,8 @@ def test_a_large_plan_plays_to_its_end(browser):
     mesh = networkx.connected_watts_strogatz_graph(100, 4, 0.3, seed=1)
     scenario = {
         "model": "wavelength",
-        "network": {"topology": mesh, "wavelengths": 80},
-        "traffic": {"erlangs": 6000},
+        "network": {"topology": mesh, "wavelengths": 96},
+        "traffic": {"erlangs": 7000},
         "run": {"warmup": 2.5, "duration": 0.6},
     }
     state, plan = event_of(scenario, **{"defrag.period": 3, "defrag.max_reroutings": 150})
