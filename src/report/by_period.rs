@@ -63,14 +63,14 @@ const OF_TOPOLOGIES: [PeriodFigure; 6] = [
         name: "wavelength-links-by-period",
         title: "Wavelength-links",
         column: "wavelength_links",
-        y_label: "Lit (wavelength-links)",
+        y_label: "Wavelength-links lit",
         accumulates: false,
     },
     PeriodFigure {
         name: "lightpaths-by-period",
         title: "Lightpaths",
         column: "lightpaths",
-        y_label: "Lit (lightpaths)",
+        y_label: "Lightpaths",
         accumulates: false,
     },
     PeriodFigure {
@@ -91,14 +91,14 @@ const OF_TOPOLOGIES: [PeriodFigure; 6] = [
         name: "lightpath-changes",
         title: "Accumulated lightpath changes",
         column: "lightpath_changes",
-        y_label: "Changed (wavelength-links)",
+        y_label: "Wavelength-links changed so far",
         accumulates: true,
     },
     PeriodFigure {
         name: "routing-changes",
         title: "Accumulated routing changes",
         column: "routing_changes",
-        y_label: "Changed flow (unit of the demands)",
+        y_label: "Flow changed so far (unit of the demands)",
         accumulates: true,
     },
 ];

@@ -1,10 +1,13 @@
 //! What a report shows, apart from how it is drawn.
 
+use super::labels::longest;
 use crate::stats::Estimate;
 
 /// The factors by which a value of the tables is shown.
 pub const AS_IS: f64 = 1.0;
 pub const PERCENT: f64 = 100.0;
+/// The characters that fit along the horizontal axis, in all names at its ticks.
+pub const X_NAMES_CHARACTERS: usize = 58;
 
 /// All that the page shows of the results, in order.
 #[derive(Default)]
@@ -24,6 +27,7 @@ impl Content {
         }
         chart.series.retain(|series| !series.marks.is_empty());
         if !chart.series.is_empty() {
+            chart.number_long_names();
             self.charts.push(chart);
         }
     }
@@ -72,7 +76,26 @@ pub struct Chart {
     pub y: Scale,
     /// Empty for a chart that needs no legend.
     pub legend_title: String,
+    /// Sentences that stand in the figure itself, as it would mislead without them.
+    pub footnotes: Vec<String>,
     pub series: Vec<ChartSeries>,
+}
+
+impl Chart {
+    /// If the names along the horizontal axis do not fit, numbers take their place, and footnotes
+    /// explain those.
+    fn number_long_names(&mut self) {
+        let ScaleKind::Names(names) = &mut self.x.kind else {
+            return;
+        };
+        if longest(&*names) * names.len() <= X_NAMES_CHARACTERS {
+            return;
+        }
+        for (number, name) in (1..).zip(names) {
+            self.footnotes.push(format!("{number}: {name}"));
+            *name = number.to_string();
+        }
+    }
 }
 
 /// What an axis measures.

@@ -25,10 +25,7 @@ const PREFERRED_AXES: [(&str, &str); 5] = [
     ("traffic.erlangs", "Offered load (Erlang)"),
     ("demands.scale", "Demand scale (× the base demands)"),
     ("plan.max_delay_us", "Delay limit (µs)"),
-    (
-        "defrag.max_reroutings",
-        "Rerouting budget (moves per event)",
-    ),
+    ("defrag.max_reroutings", "Move limit (moves per event)"),
 ];
 
 pub struct Curves<'a> {
@@ -53,18 +50,27 @@ struct CurvePoint {
 }
 
 impl<'a> Curves<'a> {
-    /// Over a preferred key such as the load, else a key with numbers, else the first key.
+    /// Over a preferred key such as the load, else a key with numbers, else the first key. A key
+    /// with a single value comes last.
     pub fn of(results: &'a Results) -> Self {
+        let varies = |&key: &usize| {
+            let mut neighbours = results.points.windows(2);
+            neighbours.any(|pair| pair[0].values[key] != pair[1].values[key])
+        };
+        let mut keys: Vec<usize> = (0..results.keys.len()).filter(varies).collect();
+        if keys.is_empty() {
+            keys.extend(0..results.keys.len());
+        }
         let preferred = PREFERRED_AXES
             .iter()
-            .find_map(|(key, _)| results.key_position(key));
+            .filter_map(|(key, _)| results.key_position(key))
+            .find(|key| keys.contains(key));
         let is_quantity = |&key: &usize| {
             let mut values = results.points.iter().map(|point| &point.values[key]);
             results.keys[key] != "seed" && values.all(|value| is_number(value))
         };
-        let mut keys = 0..results.keys.len();
-        let numeric = keys.clone().find(is_quantity);
-        Self::along(results, preferred.or(numeric).or(keys.next()))
+        let numeric = keys.iter().copied().find(is_quantity);
+        Self::along(results, preferred.or(numeric).or(keys.first().copied()))
     }
 
     /// `None` unless `key` is swept.
@@ -183,6 +189,7 @@ impl<'a> Curves<'a> {
                 x: self.x.clone(),
                 y: figure.y.clone(),
                 legend_title: legend_title(self.results, self.axis_key),
+                footnotes: Vec::new(),
                 series: curves.iter().enumerate().map(series).collect(),
             });
         }
@@ -228,6 +235,7 @@ impl<'a> Curves<'a> {
             points: focused.collect(),
             legend_title: legend_title(self.results, None),
             note: String::new(),
+            footnotes: Vec::new(),
         }
     }
 
@@ -242,15 +250,13 @@ impl<'a> Curves<'a> {
         let curve_count = self.curves.len();
         let mut ends: Vec<FocusedPoint> = pick_evenly(curve_count).filter_map(end_of).collect();
         let mut note = String::new();
+        let mut footnotes = Vec::new();
         if let Some(key) = self.axis_key {
             let value_at = |end: &FocusedPoint| &self.results.points[end.point].values[key];
             let value = value_at(&ends[0]);
             // The curves of a stopped study may end apart.
             ends.retain(|end| value_at(end) == value);
-            note += &format!(
-                " {}: {value}.",
-                capitalised(&title(&self.results.keys[key]))
-            );
+            footnotes.push(format!("{}: {value}", self.x.label));
         }
         if ends.len() < curve_count {
             note += &format!(" Only {} of the {curve_count} curves.", ends.len());
@@ -259,7 +265,19 @@ impl<'a> Curves<'a> {
             points: ends,
             legend_title: legend_title(self.results, self.axis_key),
             note,
+            footnotes,
         }
+    }
+}
+
+/// For a load as the scenario states it, which is more than the offered one if long holding times
+/// are drawn again.
+pub fn stated_load_label(results: &Results) -> &'static str {
+    let is_in_sweep = results.setting("sweep").to_string().contains("truncate");
+    if is_in_sweep || results.setting("traffic.holding.truncate").is_number() {
+        "Nominal load (Erlang, untruncated)"
+    } else {
+        "Offered load (Erlang)"
     }
 }
 
@@ -267,6 +285,7 @@ impl<'a> Curves<'a> {
 fn horizontal_scale(results: &Results, axis_key: Option<usize>, values: &[&str]) -> Scale {
     let key = axis_key.map_or("sweep point", |key| &results.keys[key]);
     let label = match PREFERRED_AXES.iter().find(|(known, _)| *known == key) {
+        Some(("traffic.erlangs", _)) => stated_load_label(results).to_owned(),
         Some((_, label)) => (*label).to_owned(),
         None => capitalised(&title(key)),
     };

@@ -41,7 +41,7 @@ pub fn draw(results: &Results, content: &mut Content) -> Result<()> {
     }
 
     let time = round_to_digits(time, TIME_DIGITS);
-    let mut caption = format!("The first with a move in run {run}, at time {time}");
+    let mut caption = format!("The first defragmentation with a move in run {run}, at time {time}");
     if let Some(point) = point_of(results, run)?.filter(|_| !results.keys.is_empty()) {
         caption += &format!(" ({})", results.points[point].name());
     }

@@ -122,11 +122,11 @@ impl<'a> DefragEvents<'a> {
     pub fn plot_savings_by_reroutings(&self, content: &mut Content) {
         let figure = Figure {
             name: "saving-by-budget",
-            title: "Saving against reroutings",
+            title: "Saving against moves",
             caption: "A mark for each event. A sweep over defrag.max_reroutings gives the curve.",
             y: saving_scale(),
         };
-        let x = Scale::new("Reroutings (moves per event)", ScaleKind::Counted);
+        let x = Scale::new("Moves of the event", ScaleKind::Counted);
         let marks_at = |position: usize| self.in_focus[position].savings_by_reroutings.kept.clone();
         self.focus
             .plot(content, figure, x, SeriesStyle::Markers, marks_at);
@@ -138,7 +138,7 @@ impl<'a> DefragEvents<'a> {
             title: "Gap to the lower bound",
             caption: "The mean over the events, to each optimizer's own bound. \
                       Bars are 95% intervals across runs.",
-            y: Scale::new("Gap (% of the bound)", ScaleKind::FromZero),
+            y: Scale::new("Gap (% of each one's own bound)", ScaleKind::FromZero),
         };
         curves.plot(content, figure, |x, point| {
             let mut mark = Mark::of(x, self.gaps[point].estimate()?.scaled(PERCENT));

@@ -8,7 +8,7 @@ use super::results::{Results, number};
 use crate::error::Result;
 
 /// The blocking of a class with fewer requests is mostly chance.
-const FEW_REQUESTS: f64 = 30.0;
+const FEW_REQUESTS: f64 = 300.0;
 /// Such a class is left out if it also has less than this share of all requests.
 const RARE_SHARE: f64 = 0.001;
 

@@ -9,6 +9,8 @@ pub struct Focus {
     pub legend_title: String,
     /// What each caption adds about the choice of points.
     pub note: String,
+    /// What each figure itself says about it.
+    pub footnotes: Vec<String>,
 }
 
 pub struct FocusedPoint {
@@ -51,6 +53,7 @@ impl Focus {
             x,
             y: figure.y,
             legend_title: self.legend_title.clone(),
+            footnotes: self.footnotes.clone(),
             series: self.points.iter().enumerate().map(series).collect(),
         });
     }

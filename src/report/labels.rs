@@ -30,6 +30,21 @@ pub fn shorten_apart(names: &[String], most: usize) -> Vec<String> {
         .collect()
 }
 
+/// One line, or else two of at most `most` characters, if the text has no more than twice that. It
+/// breaks after a comma where it can.
+pub fn break_line(text: &str, most: usize) -> Vec<String> {
+    let letters: Vec<char> = text.chars().collect();
+    if letters.len() <= most {
+        return vec![text.to_owned()];
+    }
+    let mut places = (letters.len() - most..=most).rev();
+    let place = places.find(|&place| letters[place - 1] == ',');
+    let (first, second) = letters.split_at(place.unwrap_or(most));
+    [first, second]
+        .map(|line| String::from_iter(line).trim().to_owned())
+        .to_vec()
+}
+
 /// The characters of the longest label.
 pub fn longest<'a>(labels: impl IntoIterator<Item = &'a String>) -> usize {
     let lengths = labels.into_iter().map(|label| label.chars().count());
@@ -66,5 +81,15 @@ mod tests {
             ["…_km = 60…mmon end", "…_km = 10…mmon end"]
         );
         assert_eq!(shorten_apart(&names, 3), ["1 …", "2 …"]);
+    }
+
+    #[test]
+    fn a_long_name_breaks_after_a_comma() {
+        assert_eq!(break_line("auto, on block", 14), ["auto, on block"]);
+        assert_eq!(
+            break_line("auto, on block, 5 routes", 18),
+            ["auto, on block,", "5 routes"]
+        );
+        assert_eq!(break_line("äöüäöü", 4), ["äöüä", "öü"]);
     }
 }

@@ -113,6 +113,7 @@ fn plot_load(folded: &[FoldedSamples], focus: &Focus, x: &Scale, content: &mut C
         x: x.clone(),
         y: figure.y,
         legend_title: String::new(),
+        footnotes: focus.footnotes.clone(),
         series: vec![ChartSeries {
             name: "offered".to_owned(),
             look: ChartSeries::NEUTRAL_LOOK,

@@ -72,9 +72,21 @@ impl Course {
         self.moments.kept.partition_point(|moment| moment.x < time)
     }
 
+    /// A run may end between two samples. Its last mean is then of a short time and of that run
+    /// alone, and would show as a spike.
+    fn whole_intervals(&self) -> usize {
+        const ROUNDING: f64 = 1e-6;
+        let moments = &self.moments.kept;
+        match moments[..] {
+            [.., a, b, c] if c.x - b.x < (1.0 - ROUNDING) * (b.x - a.x) => moments.len() - 1,
+            _ => moments.len(),
+        }
+    }
+
     fn marks(&self, quantity: fn(&SampleMeans) -> RunningMean, factor: f64) -> Vec<Mark> {
         let moments = self.moments.kept.iter().zip(&self.means);
         moments
+            .take(self.whole_intervals())
             .map(|(moment, means)| Mark::at(moment.x, factor * quantity(means).value()))
             .collect()
     }
@@ -204,7 +216,7 @@ impl<'a> OverTime<'a> {
             .plot(content, figure, time.clone(), SeriesStyle::Line, marks_at);
     }
 
-    pub fn plot_shares(&self, time: &Scale, content: &mut Content) {
+    pub fn plot_shares(&self, time: &Scale, gos_scale: Scale, content: &mut Content) {
         const OVER_RUNS: &str = "The mean over the replications.";
         let over_runs_and_time = format!("{OVER_RUNS} {}", self.sampling_note());
         let percent_scale = |label: &str| Scale::new(label, ScaleKind::Percent);
@@ -218,7 +230,7 @@ impl<'a> OverTime<'a> {
             name: "gos",
             title: "Grade of service",
             caption: OVER_RUNS,
-            y: percent_scale("Grade of service (%)"),
+            y: gos_scale,
         };
         plot(gos, |means| means.gos);
 
@@ -234,7 +246,7 @@ impl<'a> OverTime<'a> {
             name: "fragmentation",
             title: "Fragmentation",
             caption: &over_runs_and_time,
-            y: percent_scale("Outside the largest block (% of free slots)"),
+            y: percent_scale("Fragmentation (% of free slots)"),
         };
         plot(fragmentation, |means| means.fragmentation);
     }

@@ -51,7 +51,7 @@ fn plot_front(results: &Results, content: &mut Content) {
         title: "Resources against changes",
         caption: "One mark for each sweep point, at its means. \
                   A sweep over plan.limit draws the front.",
-        y: Scale::new("Lit in a period (wavelength-links)", ScaleKind::Linear),
+        y: Scale::new("Wavelength-links lit in a period", ScaleKind::Linear),
     };
     let x = Scale::new("Lightpath changes (wavelength-links)", ScaleKind::FromZero);
     Curves::joined(results, x, |key| key.starts_with("plan.limit.")).plot(
@@ -78,7 +78,7 @@ fn plot_feasibility(curves: &Curves<'_>, content: &mut Content) {
 fn plot_objective(results: &Results, curves: &Curves<'_>, content: &mut Content) {
     let label = match results.setting("plan.objective").as_str() {
         Some(name) => format!("Objective ({name})"),
-        None => "Objective".to_owned(),
+        None => "Objective (each in its own unit)".to_owned(),
     };
     let figure = Figure {
         name: "objective",

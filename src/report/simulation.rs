@@ -3,7 +3,7 @@
 //! A figure or column for which a study has no values is left out.
 
 use super::chart::{AS_IS, Content, Figure, Mark, PERCENT, Scale, ScaleKind};
-use super::curves::Curves;
+use super::curves::{Curves, stated_load_label};
 use super::events::{DefragEvents, saving_scale};
 use super::over_time::OverTime;
 use super::results::Results;
@@ -59,6 +59,7 @@ const DOSES: [&str; 4] = [
     "defrag.max_reroutings",
 ];
 
+const AT_OWN_LOAD: &str = "Each is at its own load, where it meets the blocking target";
 const INTERVALS: &str = "Bars are 95% intervals.";
 
 /// Whether [`content`] may have a figure of this name.
@@ -73,8 +74,9 @@ pub fn content(results: &Results) -> Result<Content> {
     let time = time_scale(results);
     let bandwidth = bandwidth_scale(results);
 
-    plot_target_load(&curves, &mut content);
+    plot_target_load(results, &curves, &mut content);
     plot_load_by_moves(results, &mut content);
+    let charts_of_the_load = content.charts.len();
     plot_blocking(results, &curves, "", &mut content);
     // Under a target, the load factor is only where the search starts.
     if !results.has_metric("target_erlangs")
@@ -97,22 +99,28 @@ pub fn content(results: &Results) -> Result<Content> {
         None => events.plot_savings_by_reroutings(&mut content),
     }
     events.plot_gaps(&curves, &mut content);
-    over_time.plot_shares(&time, &mut content);
+    over_time.plot_shares(&time, grade_of_service_scale(results), &mut content);
 
     content
         .tables
         .push(summary_table(results, &SUMMARY_COLUMNS));
     links::plot(results, &focus, &mut content)?;
     event::draw(results, &mut content)?;
+    // A policy that carries more would otherwise seem to waste bandwidth.
+    if results.has_metric("target_erlangs") && results.points.len() > 1 {
+        for chart in &mut content.charts[charts_of_the_load..] {
+            chart.footnotes.push(AT_OWN_LOAD.to_owned());
+        }
+    }
     Ok(content)
 }
 
-fn plot_target_load(curves: &Curves<'_>, content: &mut Content) {
+fn plot_target_load(results: &Results, curves: &Curves<'_>, content: &mut Content) {
     let figure = Figure {
         name: "target-load",
         title: "Load at the blocking target",
         caption: INTERVALS,
-        y: Scale::new("Offered load (Erlang)", ScaleKind::Linear),
+        y: Scale::new(stated_load_label(results), ScaleKind::Linear),
     };
     curves.plot_metric(content, figure, "target_erlangs", AS_IS);
 }
@@ -200,7 +208,7 @@ fn plot_mean_bandwidth(curves: &Curves<'_>, bandwidth: &Scale, content: &mut Con
 fn plot_mean_saving(by_budget: &Curves<'_>, content: &mut Content) {
     let figure = Figure {
         name: "saving-by-budget",
-        title: "Saving against the rerouting budget",
+        title: "Saving against the move limit",
         caption: INTERVALS,
         y: saving_scale(),
     };
@@ -217,12 +225,23 @@ fn bandwidth_scale(results: &Results) -> Scale {
 }
 
 fn time_scale(results: &Results) -> Scale {
-    let unit = if results.setting("traffic.process").as_str() == Some("add-drop") {
-        "ADD and DROP requests"
-    } else if results.setting("traffic.holding.mean").as_f64() == Some(1.0) {
-        "mean holding times"
-    } else {
-        "the scenario's unit"
+    let unit = match results.setting("traffic.holding.mean").as_f64() {
+        _ if has_adds_and_drops(results) => "ADD and DROP requests".to_owned(),
+        Some(1.0) => "mean holding times".to_owned(),
+        Some(mean) => format!("the mean holding time is {mean}"),
+        None => "the scenario's unit".to_owned(),
     };
     Scale::new(format!("Time ({unit})"), ScaleKind::Linear)
+}
+
+fn grade_of_service_scale(results: &Results) -> Scale {
+    if has_adds_and_drops(results) {
+        Scale::new("Live (% of the initial demands)", ScaleKind::Linear)
+    } else {
+        Scale::new("Grade of service (%)", ScaleKind::Percent)
+    }
+}
+
+fn has_adds_and_drops(results: &Results) -> bool {
+    results.setting("traffic.process").as_str() == Some("add-drop")
 }

@@ -3,7 +3,7 @@
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::chart::{Chart, ChartSeries, Mark};
+use super::chart::{Chart, ChartSeries, Mark, X_NAMES_CHARACTERS};
 use super::legend::Legend;
 use super::pen::{
     CANVAS_WIDTH, CHARACTER_WIDTH, Canvas, Drawn, FONT, MARKER_RADIUS, PLOT_HEIGHT, Pen, Pixel,
@@ -20,9 +20,8 @@ const LEFT_MARGIN: i32 = 12;
 /// The room for the labels of the axes. That of the vertical one grows with its numbers.
 const X_LABELS_HEIGHT: i32 = 150;
 const Y_TITLE_WIDTH: i32 = 100;
-/// The characters that fit along the horizontal axis: in its title, and in all names at its ticks.
+/// The characters that fit along the horizontal axis, in its title.
 const X_TITLE_CHARACTERS: usize = 60;
-const X_NAMES_CHARACTERS: usize = 58;
 const TICK_LENGTH: i32 = 12;
 const AXIS_WIDTH: u32 = 3;
 const GRID_WIDTH: u32 = 2;

@@ -101,3 +101,49 @@ fn the_axis_in_erlang_has_the_load_that_was_offered() {
     let measured = summary.points()[1].estimate("bandwidth_blocking").unwrap();
     assert_eq!(marks[1].y, measured.mean);
 }
+
+#[test]
+fn a_figure_states_the_conditions_without_which_it_would_mislead() {
+    let settings = [
+        ("traffic.erlangs", "[200,250,300,350]"),
+        ("replications", "2"),
+        ("run.requests", "2000"),
+    ];
+    let (_, content) = run("flexgrid-deeprmsa", &settings);
+    assert!(
+        chart(&content, "blocking")
+            .unwrap()
+            .x
+            .label
+            .starts_with("Nominal load")
+    );
+    assert_eq!(
+        chart(&content, "blocking-by-distance").unwrap().footnotes,
+        ["Nominal load (Erlang, untruncated): 350"]
+    );
+
+    let settings = [
+        ("traffic.load_factor", "1"),
+        ("target.blocking", "0.05"),
+        ("replications", "2"),
+        ("run.duration", "10"),
+    ];
+    let (_, content) = run("starter", &settings);
+    let says_own_load = |name| {
+        let mut footnotes = chart(&content, name).unwrap().footnotes.iter();
+        footnotes.any(|footnote| footnote.contains("its own load"))
+    };
+    assert!(says_own_load("bandwidth"));
+    assert!(!says_own_load("target-load"));
+}
+
+#[test]
+fn a_key_with_one_value_is_no_axis() {
+    let settings = [
+        ("traffic.load_factor", "[1]"),
+        ("replications", "2"),
+        ("run.duration", "5"),
+    ];
+    let (_, content) = run("starter", &settings);
+    assert_eq!(chart(&content, "blocking").unwrap().x.label, "Optimizer");
+}

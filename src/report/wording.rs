@@ -25,7 +25,7 @@ const KEYS: &[(&str, &str, &str)] = &[
     ("network.slots", "slots of a link", "{} slots"),
     ("network.guard_slots", "guard slots", "{} guard slots"),
     ("network.capacity", "capacity of a link", "capacity {}"),
-    ("traffic.erlangs", "offered load", "{} Erlang"),
+    ("traffic.erlangs", "load", "{} Erlang"),
     ("traffic.matrix", "traffic matrix", "{} traffic"),
     ("traffic.holding", "holding times", "{}"),
     ("traffic.holding.distribution", "holding times", "{}"),
@@ -64,7 +64,7 @@ const KEYS: &[(&str, &str, &str)] = &[
     ),
     (
         "defrag.gos_drop",
-        "drop in the grade of service",
+        "drop in the grade of service that triggers",
         "GoS drop {}",
     ),
     ("defrag.max_reroutings", "move limit", "up to {} moves"),
