@@ -1,4 +1,5 @@
-//! What users stored in format 1 still opens. The files in `tests/data/format1` never change.
+//! What users stored in format 1 still opens. The files in `tests/data/format1` and
+//! `tests/data/version0.5` never change.
 
 use crate::support::{Lab, assert_contains, column};
 
@@ -90,4 +91,44 @@ fn requests_replay() {
     let new = lab.rows("new/requests.csv");
     assert!(new.len() > 20);
     assert_eq!(column(&old[..new.len()], "route"), column(&new, "route"));
+}
+
+#[test]
+fn folders_with_failures_a_floor_and_an_event_merge_and_draw() {
+    let lab = Lab::with_copy_of("version0.5");
+    for study in ["failures", "floor"] {
+        lab.succeed(&format!("merge {study} --out merged/{study}"));
+        let merged = lab.results(&format!("merged/{study}"));
+        for (file, text) in lab.results(study) {
+            let is_result = file.ends_with(".csv") || file.starts_with("event-");
+            assert!(
+                !is_result || merged.get(&file) == Some(&text),
+                "{study}/{file}"
+            );
+        }
+        lab.succeed(&format!("report {study}"));
+        assert_contains(&lab.read(&format!("{study}/figures/event.svg")), "<svg");
+        lab.succeed(&format!("run {study}.toml --out new/{study}"));
+    }
+}
+
+#[test]
+fn failures_replay() {
+    let lab = Lab::with_copy_of("version0.5");
+    lab.succeed("run failures.toml --out new --set failures={trace='failures/failures.csv'}");
+    let old = lab.rows("failures/failures.csv");
+    let new = lab.rows("new/failures.csv");
+    assert_eq!(old.len(), 4);
+    for title in ["time", "duration", "link"] {
+        assert_eq!(column(&old, title), column(&new, title));
+    }
+}
+
+#[test]
+fn a_drain_of_a_state_with_coordinates_verifies_and_shows() {
+    let lab = Lab::with_copy_of("version0.5");
+    let files = "failures/event-state.json drain-plan.json";
+    assert_contains(&lab.succeed(&format!("verify {files}")).stdout, "7 steps");
+    lab.succeed(&format!("show {files} --out drain.html"));
+    assert_contains(&lab.read("drain.html"), "<svg");
 }

@@ -1,0 +1,11 @@
+graph [
+  node [ id 0 label "a" Longitude 2 Latitude 48 ]
+  node [ id 1 label "b" Longitude 7 Latitude 50 ]
+  node [ id 2 label "c" Longitude 11 Latitude 46 ]
+  node [ id 3 label "d" Longitude 4 Latitude 44 ]
+  edge [ source 0 target 1 ]
+  edge [ source 1 target 2 ]
+  edge [ source 2 target 3 ]
+  edge [ source 3 target 0 ]
+  edge [ source 0 target 2 ]
+]
