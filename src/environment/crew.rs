@@ -6,12 +6,13 @@
 use std::num::NonZeroUsize;
 use std::process;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::thread::{self, available_parallelism};
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::locking::lock;
 use crate::error::Result;
 
 /// Fewer would not repay the waking of a thread.
@@ -99,9 +100,4 @@ fn start_helpers(item_count: usize, jobs: Option<NonZeroUsize>) -> Option<Thread
     let helper_count = NonZeroUsize::new(worthwhile.min(allowed).get() - 1)?;
     let builder = ThreadPoolBuilder::new().num_threads(helper_count.get());
     builder.build().ok()
-}
-
-/// No work is done under a lock, so a panic leaves nothing half changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

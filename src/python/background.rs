@@ -8,6 +8,7 @@ use std::time::Duration;
 use pyo3::prelude::*;
 
 use super::calls;
+use crate::environment::lock;
 use crate::error::{Error, Result};
 use crate::solver::Interruption;
 
@@ -61,11 +62,4 @@ pub fn run_with_ticks<T: Send + 'static>(
             return Err(exception);
         }
     }
-}
-
-/// No value behind our locks is left half changed by a panic.
-pub fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex
-        .lock()
-        .unwrap_or_else(std::sync::PoisonError::into_inner)
 }

@@ -9,13 +9,12 @@ use numpy::{PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
-use super::background::lock;
 use super::calls;
 use super::draft::OwnedDraft;
 use super::views::PyArrival;
 use crate::connections::{Arrival, Candidate, RoutingPolicy};
 use crate::engine::{Activity, TriggerPolicy};
-use crate::environment::{Scene, checked_action};
+use crate::environment::{Scene, checked_action, lock};
 use crate::error::Error;
 use crate::optimizers::custom::{Draft, Optimizer};
 use crate::solver::Interruption;

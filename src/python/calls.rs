@@ -9,7 +9,7 @@ use std::sync::Mutex;
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
-use super::background::lock;
+use crate::environment::lock;
 use crate::solver::Interruption;
 
 struct Call {

@@ -12,11 +12,11 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::background::{self, lock};
+use super::background;
 use super::callbacks::Mishap;
 use super::scenario::{PyScenario, actions};
 use crate::environment::{
-    Batch, Counts, Episode, Loading, MoveTerms, Rules, RunSeed, Task, checked_action,
+    Batch, Counts, Episode, Loading, MoveTerms, Rules, RunSeed, Task, checked_action, lock,
 };
 use crate::error::{Error, Place, Result};
 use crate::rerouting::Waiting;

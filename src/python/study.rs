@@ -6,9 +6,10 @@ use std::sync::{Arc, Mutex};
 
 use pyo3::prelude::*;
 
-use super::background::{self, lock};
+use super::background;
 use super::callbacks::Mishap;
 use super::scenario::PyScenario;
+use crate::environment::lock;
 use crate::study::{RunOptions, RunTally, Study};
 
 #[pyclass(name = "Study", frozen, module = "defragsim._native")]
