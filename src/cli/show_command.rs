@@ -11,6 +11,7 @@ use crate::error::{Place, Result};
 use crate::formats::{Notes, document};
 use crate::network::Nodes;
 use crate::picture::{self, Story};
+use crate::report::EVENT_FILES;
 
 #[derive(Clone, Copy)]
 pub enum Medium {
@@ -33,6 +34,11 @@ pub fn show(arguments: &ShowArguments) -> Result<()> {
 }
 
 pub fn draw(arguments: &ShowArguments, medium: Medium, context: &Context<'_>) -> Result<String> {
+    if arguments.state.is_dir() {
+        let files = EVENT_FILES.join(" and ");
+        let remedy = format!("name a state and its plan, such as a study's {files}");
+        return Err(Place::new(arguments.state.display()).error("this is a folder", remedy));
+    }
     let state = context.inputs.or_file(&arguments.state);
     let plan = arguments
         .plan

@@ -168,3 +168,11 @@ fn a_study_keeps_one_event_with_the_coordinates_of_its_topology() {
     assert!(!lab.path("out/event-plan.json").exists());
     assert!(!lab.path("out/figures/event.svg").exists());
 }
+
+#[test]
+fn a_result_folder_is_answered_with_the_files_to_show() {
+    let lab = Lab::new();
+    lab.write("out/summary.csv", "");
+    lab.call("show out")
+        .expect(2, &["is a folder", "event-state.json"]);
+}
