@@ -175,3 +175,17 @@ fn built_in_networks_have_their_published_sizes() {
         runs[1].text("mean_bandwidth")
     );
 }
+
+#[test]
+fn demands_that_all_go_one_way_get_a_note() {
+    let lab = Lab::with_one_link(5, 5.0);
+    lab.write("net.csv", "source,target\na,b\nb,c\n");
+    let is_noted = |rows: &str, flags: &str| {
+        lab.write("m.csv", format!("source,target,demand\n{rows}"));
+        let said = lab.call(&format!("check s.toml --set traffic.matrix=m.csv {flags}"));
+        said.expect(0, &[]).stderr.contains("one way only")
+    };
+    assert!(is_noted("a,b,1\na,c,2\n", ""));
+    assert!(!is_noted("a,b,1\nb,a,2\n", ""));
+    assert!(!is_noted("a,b,1\na,c,2\n", "--set traffic.both_ways=false"));
+}

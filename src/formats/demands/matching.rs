@@ -29,6 +29,7 @@ impl DemandList {
         notes.absorb(self.notes.clone());
         if both_ways.is_none() {
             notes.absorb(self.direction_notes.clone());
+            self.note_if_one_way(notes);
         }
         let counterparts = self.find_nodes(network.nodes(), notes)?;
         let mut demands = Vec::new();
@@ -53,6 +54,17 @@ impl DemandList {
         }
         doubts::warn_of_demands_to_self(&loops, notes);
         Ok(demands)
+    }
+
+    /// A list with each pair once is often meant both ways, and would then load only half of the
+    /// links.
+    fn note_if_one_way(&self, notes: &mut Notes) {
+        let is_explained = !self.direction_notes.assumptions.is_empty();
+        if !is_explained && !self.undirected && self.entries.len() > 1 && self.is_triangular() {
+            let text = "no pair is listed in both directions, and each demand goes one way only; \
+                        set both_ways = true to count it in reverse too";
+            notes.assume(&self.file, text);
+        }
     }
 
     fn find_nodes(&self, topology: &Nodes, notes: &mut Notes) -> Result<Counterparts> {
