@@ -179,7 +179,7 @@ fn built_in_networks_have_their_published_sizes() {
 #[test]
 fn demands_that_all_go_one_way_get_a_note() {
     let lab = Lab::with_one_link(5, 5.0);
-    lab.write("net.csv", "source,target\na,b\nb,c\n");
+    lab.write("net.csv", "source,target\na,b\nb,a\nb,c\n");
     let is_noted = |rows: &str, flags: &str| {
         lab.write("m.csv", format!("source,target,demand\n{rows}"));
         let said = lab.call(&format!("check s.toml --set traffic.matrix=m.csv {flags}"));
