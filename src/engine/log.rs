@@ -74,29 +74,14 @@ pub struct Averages {
     pub fragmentation: Option<Fragmentation>,
 }
 
-/// Takes every request and outage, and the defragmentations and samples after the warm-up.
+/// Takes every request and outage, and the defragmentations and samples after the warm-up. By
+/// default it drops each of them.
 pub trait Log {
-    fn request(&mut self, record: &RequestRecord<'_>) -> Result<()>;
-    /// If not, the engine saves itself the work of a [`DefragRecord`].
-    fn wants_defrags(&self) -> bool;
-    fn defrag(&mut self, record: &DefragRecord<'_>) -> Result<()>;
-    fn repack(&mut self, record: &RepackRecord) -> Result<()>;
-    fn outage(&mut self, record: &OutageRecord) -> Result<()>;
-    /// If not, the engine saves itself the measuring of fragmentation for the samples.
-    fn wants_samples(&self) -> bool;
-    fn sample(&mut self, sample: &Sample) -> Result<()>;
-    /// The share of the run that is done, roughly.
-    fn progress(&mut self, done: f64);
-}
-
-/// For a run of which only the measurement counts.
-pub struct Unlogged;
-
-impl Log for Unlogged {
     fn request(&mut self, _: &RequestRecord<'_>) -> Result<()> {
         Ok(())
     }
 
+    /// If not, the engine saves itself the work of a [`DefragRecord`].
     fn wants_defrags(&self) -> bool {
         false
     }
@@ -113,6 +98,7 @@ impl Log for Unlogged {
         Ok(())
     }
 
+    /// If not, the engine saves itself the measuring of fragmentation for the samples.
     fn wants_samples(&self) -> bool {
         false
     }
@@ -121,5 +107,11 @@ impl Log for Unlogged {
         Ok(())
     }
 
+    /// Takes the share of the run that is done, roughly.
     fn progress(&mut self, _: f64) {}
 }
+
+/// For a run of which only the measurement counts.
+pub struct Unlogged;
+
+impl Log for Unlogged {}

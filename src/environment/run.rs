@@ -1,9 +1,7 @@
 //! An engine that stands at a request, with the counts that an agent is told.
 
 use crate::connections::Placement;
-use crate::engine::{
-    DefragRecord, Engine, Log, OutageRecord, RepackRecord, RequestRecord, Sample, Verdict,
-};
+use crate::engine::{Engine, Log, RequestRecord, Verdict};
 use crate::error::{Error, Result};
 use crate::solver::Interruption;
 use crate::traffic::Request;
@@ -97,30 +95,4 @@ impl Log for Counts {
         }
         Ok(())
     }
-
-    fn wants_defrags(&self) -> bool {
-        false
-    }
-
-    fn defrag(&mut self, _: &DefragRecord<'_>) -> Result<()> {
-        Ok(())
-    }
-
-    fn repack(&mut self, _: &RepackRecord) -> Result<()> {
-        Ok(())
-    }
-
-    fn outage(&mut self, _: &OutageRecord) -> Result<()> {
-        Ok(())
-    }
-
-    fn wants_samples(&self) -> bool {
-        false
-    }
-
-    fn sample(&mut self, _: &Sample) -> Result<()> {
-        Ok(())
-    }
-
-    fn progress(&mut self, _: f64) {}
 }
