@@ -11,116 +11,141 @@ use toml::Value;
 const VALUE: &str = "{}";
 const CUSTOM_PREFIX: &str = "custom:";
 
-/// A key, what it is called, and how one of its values reads. Any other key is called by its last
-/// part, and a value follows that name.
-const KEYS: &[(&str, &str, &str)] = &[
-    ("model", "model", "{}"),
-    ("network.topology", "network", "{}"),
-    (
+struct KeyWords {
+    key: &'static str,
+    /// What the key is called.
+    title: &'static str,
+    /// How one of its values reads.
+    phrase: &'static str,
+}
+
+const fn key(key: &'static str, title: &'static str, phrase: &'static str) -> KeyWords {
+    KeyWords { key, title, phrase }
+}
+
+struct ValueWords {
+    key: &'static str,
+    value: &'static str,
+    /// It takes the place of the key's usual phrase.
+    phrase: &'static str,
+}
+
+const fn value(key: &'static str, value: &'static str, phrase: &'static str) -> ValueWords {
+    ValueWords { key, value, phrase }
+}
+
+/// Any other key is called by its last part, and a value follows that name.
+const KEYS: &[KeyWords] = &[
+    key("model", "model", "{}"),
+    key("network.topology", "network", "{}"),
+    key(
         "network.wavelengths",
         "wavelengths of a fibre",
         "{} wavelengths",
     ),
-    ("network.fibers", "fibres of a link", "{} fibres"),
-    ("network.slots", "slots of a link", "{} slots"),
-    ("network.guard_slots", "guard slots", "{} guard slots"),
-    ("network.capacity", "capacity of a link", "capacity {}"),
-    ("traffic.erlangs", "load", "{} Erlang"),
-    ("traffic.matrix", "traffic matrix", "{} traffic"),
-    ("traffic.holding", "holding times", "{}"),
-    ("traffic.holding.distribution", "holding times", "{}"),
-    (
+    key("network.fibers", "fibres of a link", "{} fibres"),
+    key("network.slots", "slots of a link", "{} slots"),
+    key("network.guard_slots", "guard slots", "{} guard slots"),
+    key("network.capacity", "capacity of a link", "capacity {}"),
+    key("traffic.erlangs", "load", "{} Erlang"),
+    key("traffic.matrix", "traffic matrix", "{} traffic"),
+    key("traffic.holding", "holding times", "{}"),
+    key("traffic.holding.distribution", "holding times", "{}"),
+    key(
         "traffic.holding.mean",
         "mean holding time",
         "holding time {}",
     ),
-    ("traffic.bandwidth", "request sizes", "{}"),
-    ("traffic.bandwidth.distribution", "request sizes", "{}"),
-    ("traffic.bandwidth.value", "request size", "size {}"),
-    ("traffic.bandwidth.values", "request sizes", "sizes {}"),
-    (
+    key("traffic.bandwidth", "request sizes", "{}"),
+    key("traffic.bandwidth.distribution", "request sizes", "{}"),
+    key("traffic.bandwidth.value", "request size", "size {}"),
+    key("traffic.bandwidth.values", "request sizes", "sizes {}"),
+    key(
         "traffic.bandwidth.mean",
         "mean request size",
         "mean size {}",
     ),
-    ("routing.policy", "routing policy", "{}"),
-    ("routing.metric", "route metric", "by {}"),
-    ("routing.k", "routes of a node pair", "{} routes"),
-    ("routing.order", "order of the routes", "in {} order"),
-    ("routing.assignment", "spectrum assignment", "{}"),
-    ("defrag", "defragmentation", "{}"),
-    ("defrag.optimizer", "optimizer", "{}"),
-    ("defrag.objective", "objective", "for {}"),
-    ("defrag.trigger", "trigger", "{}"),
-    (
+    key("routing.policy", "routing policy", "{}"),
+    key("routing.metric", "route metric", "by {}"),
+    key("routing.k", "routes of a node pair", "{} routes"),
+    key("routing.order", "order of the routes", "in {} order"),
+    key("routing.assignment", "spectrum assignment", "{}"),
+    key("defrag", "defragmentation", "{}"),
+    key("defrag.optimizer", "optimizer", "{}"),
+    key("defrag.objective", "objective", "for {}"),
+    key("defrag.trigger", "trigger", "{}"),
+    key(
         "defrag.period",
         "time between defragmentations",
         "period {}",
     ),
-    (
+    key(
         "defrag.every",
         "events between defragmentations",
         "after every {}",
     ),
-    (
+    key(
         "defrag.gos_drop",
         "drop in the grade of service that triggers",
         "GoS drop {}",
     ),
-    ("defrag.max_reroutings", "move limit", "up to {} moves"),
-    ("defrag.technique", "technique", "{}"),
-    ("defrag.move_time", "time of a move", "move time {}"),
-    ("demands.scale", "demand scale", "demands × {}"),
-    ("demands.a", "demand divisor a", "a = {}"),
-    ("plan.optimizer", "optimizer", "{}"),
-    ("plan.objective", "objective", "for {}"),
-    ("plan.max_delay_us", "delay limit", "{} µs"),
-    (
+    key("defrag.max_reroutings", "move limit", "up to {} moves"),
+    key("defrag.technique", "technique", "{}"),
+    key("defrag.move_time", "time of a move", "move time {}"),
+    key("demands.scale", "demand scale", "demands × {}"),
+    key("demands.a", "demand divisor a", "a = {}"),
+    key("plan.optimizer", "optimizer", "{}"),
+    key("plan.objective", "objective", "for {}"),
+    key("plan.max_delay_us", "delay limit", "{} µs"),
+    key(
         "plan.limit.lightpath_changes",
         "limit on lightpath changes",
         "up to {} changes",
     ),
-    (
+    key(
         "plan.limit.lightpaths",
         "limit on lightpaths",
         "up to {} lightpaths",
     ),
-    ("target.blocking", "blocking target", "target {}"),
+    key("target.blocking", "blocking target", "target {}"),
 ];
 
-/// A key, one of its values, and how that reads in place of the key's usual phrase.
-const VALUES: &[(&str, &str, &str)] = &[
-    ("network.duplex", "true", "duplex"),
-    ("network.duplex", "false", "one-way"),
-    ("network.fibers", "1", "1 fibre"),
-    ("network.guard_slots", "1", "1 guard slot"),
-    ("routing.k", "1", "1 route"),
-    ("routing.admission", "all", "no admission control"),
-    ("routing.admission", "auto", "admission control"),
-    ("defrag.optimizer", "none", "no defragmentation"),
-    ("defrag.trigger", "gos", "on a drop in GoS"),
-    ("defrag.trigger", "on-block", "on block"),
-    ("defrag.trigger", "on-repair", "on repair"),
-    ("defrag.trigger", "arrivals", "on arrivals"),
-    ("defrag.trigger", "departures", "on departures"),
-    ("defrag.max_reroutings", "1", "1 move"),
-    ("defrag.max_reroutings", "unlimited", "no move limit"),
-    (
+const VALUES: &[ValueWords] = &[
+    value("network.duplex", "true", "duplex"),
+    value("network.duplex", "false", "one-way"),
+    value("network.fibers", "1", "1 fibre"),
+    value("network.guard_slots", "1", "1 guard slot"),
+    value("routing.k", "1", "1 route"),
+    value("routing.admission", "all", "no admission control"),
+    value("routing.admission", "auto", "admission control"),
+    value("defrag.optimizer", "none", "no defragmentation"),
+    value("defrag.trigger", "gos", "on a drop in GoS"),
+    value("defrag.trigger", "on-block", "on block"),
+    value("defrag.trigger", "on-repair", "on repair"),
+    value("defrag.trigger", "arrivals", "on arrivals"),
+    value("defrag.trigger", "departures", "on departures"),
+    value("defrag.max_reroutings", "1", "1 move"),
+    value("defrag.max_reroutings", "unlimited", "no move limit"),
+    value(
         "plan.limit.lightpath_changes",
         "unlimited",
         "no limit on changes",
     ),
-    (
+    value(
         "plan.limit.lightpaths",
         "unlimited",
         "no limit on lightpaths",
     ),
 ];
 
+fn words_of(key: &str) -> Option<&'static KeyWords> {
+    KEYS.iter().find(|words| words.key == key)
+}
+
 /// What a key is called, in lower case.
 pub fn title(key: &str) -> String {
-    match KEYS.iter().find(|(known, ..)| *known == key) {
-        Some((_, title, _)) => (*title).to_owned(),
+    match words_of(key) {
+        Some(words) => words.title.to_owned(),
         None => key.rsplit('.').next().unwrap_or_default().replace('_', " "),
     }
 }
@@ -158,15 +183,13 @@ fn unless_ambiguous(words: Vec<String>, cells: &[&str]) -> Vec<String> {
 }
 
 fn phrase(key: &str, value: &str) -> String {
-    if let Some((.., words)) = VALUES
-        .iter()
-        .find(|&&(known, of, _)| known == key && of == value)
-    {
-        return (*words).to_owned();
+    let mut special_values = VALUES.iter();
+    if let Some(words) = special_values.find(|words| words.key == key && words.value == value) {
+        return words.phrase.to_owned();
     }
     let value = value.strip_prefix(CUSTOM_PREFIX).unwrap_or(value);
-    match (KEYS.iter().find(|(known, ..)| *known == key), value) {
-        (Some((.., phrase)), _) => phrase.replace(VALUE, value),
+    match (words_of(key), value) {
+        (Some(words), _) => words.phrase.replace(VALUE, value),
         (None, "true") => title(key),
         (None, "false") => format!("no {}", title(key)),
         (None, _) => format!("{} {value}", title(key)),
