@@ -139,6 +139,7 @@ def show(state: Document, plan: Document | None = None, *, topology: Any = None)
     flags = _flags(topology=None if topology is None else inputs.name_of(topology, "topology"))
     # The ending of the name picks what is drawn.
     picture = _call("show", [*flags, "--out=picture.svg"], files, inputs)
+    # Its warnings would repeat those of the picture.
     page = _native.call(["show", *flags, "--out=page.html", "--", *files], inputs.native)
     return Drawing(picture.text, page.text)
 

@@ -168,6 +168,7 @@ impl ClosingTable<'_> {
     /// Only on a flexible grid, where large requests are blocked far more often than small ones.
     fn add_bandwidth_blocking(&mut self) {
         self.add("of bandwidth %", |point| {
+            // No other model has this metric.
             point.estimate("mean_fragmentation")?;
             Some(point.estimate("bandwidth_blocking")?.text(PERCENT))
         });

@@ -1,7 +1,8 @@
 //! The threads among which the episodes of a batch are shared out.
 //!
-//! A step of all episodes takes about as long as waking a thread. So the calling thread never waits
-//! for a helper to start, and does not fall asleep while the last one finishes.
+//! A step of all episodes is short, so the time to wake a thread counts. The calling thread
+//! therefore takes over the share of a helper that is late, and stays awake while the last one
+//! finishes.
 
 use std::num::NonZeroUsize;
 use std::process;
